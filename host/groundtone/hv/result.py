@@ -1,0 +1,82 @@
+"""What one recording gives."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundtone.hv.settings import Settings
+from groundtone_core.site import vulnerability_index
+
+
+@dataclass(frozen=True)
+class Peak:
+    f0_hz: float
+    amplitude: float
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The windows' geometric mean, and their deviation as a factor. Empty if no window was kept."""
+
+    frequency_hz: NDArray[np.float64]
+    hv: NDArray[np.float64]
+    sigma: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`rejections` has an entry for each window in order: None if it was kept, else why it was not."""
+
+    name: str
+    f0_hz: float | None
+    amplitude: float | None
+    verdict: str
+    reason: str
+    peaks: tuple[Peak, ...]
+    rejections: tuple[str | None, ...]
+    usable_band_hz: tuple[float, float] | None
+    reliability: tuple[bool, ...]
+    clarity: tuple[bool, ...]
+    lines_hz: tuple[float, ...]
+    curve: Curve
+    settings: Settings
+    warnings: tuple[str, ...]
+
+    @property
+    def period_s(self) -> float | None:
+        return 1 / self.f0_hz if self.f0_hz else None
+
+    @property
+    def kg(self) -> float | None:
+        return vulnerability_index(self.f0_hz, self.amplitude) if self.f0_hz and self.amplitude else None
+
+    @property
+    def windows_used(self) -> int:
+        return self.rejections.count(None)
+
+    @property
+    def windows_total(self) -> int:
+        return len(self.rejections)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "f0_hz": self.f0_hz,
+            "period_s": self.period_s,
+            "amplitude": self.amplitude,
+            "kg": self.kg,
+            "verdict": self.verdict,
+            "reason": self.reason,
+            "peaks": [asdict(peak) for peak in self.peaks],
+            "windows_used": self.windows_used,
+            "windows_total": self.windows_total,
+            "rejections": list(self.rejections),
+            "usable_band_hz": self.usable_band_hz and list(self.usable_band_hz),
+            "sesame": {"reliability": list(self.reliability), "clarity": list(self.clarity)},
+            "lines_hz": list(self.lines_hz),
+            "curve": {key: values.tolist() for key, values in asdict(self.curve).items()},
+            "settings": asdict(self.settings),
+            "warnings": list(self.warnings),
+        }

@@ -1,0 +1,6 @@
+"""Reading and writing three-component recordings."""
+
+from groundtone.records.reader import read
+from groundtone.records.recording import Position, Recording, Segment
+
+__all__ = ["Position", "Recording", "Segment", "read"]
