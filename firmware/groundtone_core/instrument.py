@@ -6,7 +6,11 @@ Channels are always in the order Z, N, E.
 
 from math import sqrt
 
+from groundtone_core.presets import RATE_HZ
+
 CHANNELS = "ZNE"
+RANGES_V = (0.256, 0.512, 1.024, 2.048)
+_HEADROOM = 6
 
 # Mean amplitude over RMS amplitude of Gaussian noise: one channel, then each way of combining two.
 _ONE_CHANNEL = 0.886
@@ -43,3 +47,30 @@ def noise_floor(instrument: dict, frequency_hz: float, horizontal: str) -> tuple
     vertical = geophone_gain(z, frequency_hz)
     scale = vertical / sqrt(geophone_gain(n, frequency_hz) * geophone_gain(e, frequency_hz))
     return density * scale * _TWO_CHANNELS.get(horizontal, _ONE_CHANNEL), density * _ONE_CHANNEL
+
+
+def choose_range(peak_v: float) -> float:
+    """The narrowest ADC range that leaves room for the site to grow louder than its first seconds."""
+    return next((full for full in RANGES_V if full >= _HEADROOM * peak_v), RANGES_V[-1])
+
+
+def describe(profile: dict, full_scale_v: float, geophones: list[dict] | None = None) -> dict:
+    """The `instrument` object for a board on one ADC range, with calibrated geophones or the profile's."""
+    front = profile["front_end"]
+    nominal = {key: profile["geophone"][key] for key in ("frequency_hz", "damping", "sensitivity_v_m_s")}
+    return {
+        "board": profile["name"],
+        "rate_hz": RATE_HZ,
+        "skew_s": [0.0, 0.0025, 0.005],
+        "full_scale_v": full_scale_v,
+        "clip_counts": min(32767, int(0.97 * front["swing_v"] / full_scale_v * 32768)),
+        # RMS at 860 samples a second, rounding included (ADS1115 datasheet, table 6-1 and fig. 5-15).
+        "adc_noise_counts": 0.85 if full_scale_v < 0.5 else 0.6,
+        "gain": front["gain"],
+        "noise_v_rthz": front["noise_v_rthz"],
+        "noise_corner_hz": front["noise_corner_hz"],
+        "filter_hz": front["filter_hz"],
+        "filter_poles": front["filter_poles"],
+        "calibrated": geophones is not None,
+        "geophones": geophones or [nominal] * 3,
+    }

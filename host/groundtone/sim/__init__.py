@@ -1,0 +1,1 @@
+"""The simulated instrument: the rig of modelled parts, and the engines that run the firmware on it."""
