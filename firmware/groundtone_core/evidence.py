@@ -1,5 +1,7 @@
 """What the kept windows of a recording add up to: all that a decision may use."""
 
+from math import ceil, floor, log, sqrt
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -12,7 +14,7 @@ class Evidence:
     hv, sigma      the windows' geometric mean, and their deviation as a factor (1 for one window)
     peak_spread_hz deviation of the windows' highest point in each of peaks.search_ranges()
     h_snr, v_snr   mean smoothed amplitude over the instrument's noise floor; None if that is unknown
-    lines_hz       machine lines, from lines.find_lines()
+    lines_hz       machine lines, as lines.find_lines() returns them: a copy loses their sizes
     bandwidth      Konno-Ohmachi's b, or its equivalent: how far a line is smeared
     """
 
@@ -39,3 +41,19 @@ class Evidence:
         self.h_snr = h_snr
         self.v_snr = v_snr
         self.lines_hz = lines_hz
+
+    def span(self, low_hz: float, high_hz: float) -> range:
+        """The grid points between two frequencies."""
+        first, last = self.frequency_hz[0], len(self.hv) - 1
+        scale = last / log(self.frequency_hz[last] / first)
+        return range(
+            ceil(scale * log(max(1, low_hz / first))), min(last, floor(scale * log(high_hz / first))) + 1
+        )
+
+    def error(self, index: int) -> float:
+        """The standard error of ln H/V at a grid point.
+
+        A few windows can agree by luck, so their deviation counts as at least that of Gaussian noise.
+        """
+        gaussian = 0.06 * self.bandwidth / (self.frequency_hz[index] * self.window_s)
+        return sqrt(max(gaussian, (gaussian + log(self.sigma[index]) ** 2) / 2) / self.windows)

@@ -17,30 +17,38 @@ class Peak:
     def __init__(self, frequency_hz: "Sequence[float]", hv: "Sequence[float]", index: int) -> None:
         below, top, above = log(hv[index - 1]), log(hv[index]), log(hv[index + 1])
         bend = below - 2 * top + above
-        shift = 0.5 * (below - above) / bend if bend < 0 else 0.0
+        shift = max(-0.5, min(0.5, 0.5 * (below - above) / bend)) if bend < 0 else 0.0
         self.index = index
         self.f0_hz = frequency_hz[index] * (frequency_hz[index + 1] / frequency_hz[index]) ** shift
         self.amplitude = exp(top - 0.25 * (below - above) * shift)
 
 
-def local_maxima(hv: "Sequence[float]") -> list[int]:
-    """Indices of the interior maxima. The band's ends never count: they may be slopes."""
-    return [i for i in range(1, len(hv) - 1) if hv[i - 1] < hv[i] >= hv[i + 1]]
+def humps(hv: "Sequence[float]", floor: float) -> list[tuple[int, float]]:
+    """Each maximum above `floor`, as its index and its contrast. The band's ends never count.
 
-
-def trough(hv: "Sequence[float]", index: int, step: int) -> float:
-    """The lowest value on one side of a maximum before the curve rises above it again."""
-    top = lowest = hv[index]
-    index += step
-    while 0 <= index < len(hv) and hv[index] <= top:
-        lowest = min(lowest, hv[index])
-        index += step
-    return lowest
-
-
-def contrast(hv: "Sequence[float]", index: int) -> float:
-    """How many times a maximum stands above the higher of its two troughs."""
-    return hv[index] / max(trough(hv, index, -1), trough(hv, index, 1))
+    The contrast is the factor by which the curve falls, on the side where it falls less, before it rises
+    above the maximum again.
+    """
+    turns, rising, before = [0], False, hv[0]
+    for i, value in enumerate(hv):
+        if value != before and (value > before) != rising:
+            rising = not rising
+            turns.append(i - 1)
+        before = value
+    turns.append(len(hv) - 1)
+    heights = [hv[i] for i in turns]
+    found = []
+    for n in range(2, len(turns) - 1, 2):
+        top, trough = heights[n], 0.0
+        if top > floor:
+            for step in (-1, 1):
+                lowest, m = top, n + step
+                while 0 <= m < len(turns) and heights[m] <= top:
+                    lowest = min(lowest, heights[m])
+                    m += step
+                trough = max(trough, lowest)
+            found.append((turns[n], top / trough))
+    return found
 
 
 def search_ranges(frequency_hz: "Sequence[float]") -> list[tuple[int, int]]:

@@ -5,8 +5,10 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
 BLOCK_S = 1.28
-TRANSIENT_RATIO = 5.0
-_DEAD_RATIO = 100.0
+TRANSIENT_RATIO = 15.0
+_BUMP_RATIO = 4.0
+# How many times weaker than the loudest channel Z may be, and N or E. Only H/V makes a real difference.
+_DEAD_RATIO = (100.0, 20.0, 20.0)
 
 
 def screen_window(block_rms: "Sequence[Sequence[float]]", clipped: bool, transients: bool) -> str | None:
@@ -16,12 +18,14 @@ def screen_window(block_rms: "Sequence[Sequence[float]]", clipped: bool, transie
     """
     if clipped:
         return "clipping"
-    usual = [sorted(blocks)[len(blocks) // 2] for blocks in block_rms]
+    ranked = [sorted(blocks) for blocks in block_rms]
+    usual = [blocks[len(blocks) // 2] for blocks in ranked]
     for channel in range(3):
-        if usual[channel] * _DEAD_RATIO <= max(usual):
+        if usual[channel] * _DEAD_RATIO[channel] <= max(usual):
             return "dead " + "ZNE"[channel]
     if transients:
-        for blocks, level in zip(block_rms, usual):
-            if max(blocks) > TRANSIENT_RATIO * level:
+        for blocks, level in zip(ranked, usual):
+            # Traffic swells over several blocks and is good signal; a knock or a footstep fills one or two.
+            if blocks[-1] > min(TRANSIENT_RATIO * level, _BUMP_RATIO * blocks[-1 - len(blocks) // 8]):
                 return "transient"
     return None

@@ -3,41 +3,45 @@
 from groundtone_core.evidence import Evidence
 from groundtone_core.peaks import MIN_AMPLITUDE, Peak, search_stride
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+MIN_CYCLES = 10
+
 # Upper end of each class of f0 in Hz, then epsilon / f0 and theta.
 _CLASSES = ((0.2, 0.25, 3.0), (0.5, 0.20, 2.5), (1.0, 0.15, 2.0), (2.0, 0.10, 1.78), (1e30, 0.05, 1.58))
 
 
-def _between(evidence: Evidence, peak: Peak, low: float, high: float) -> range:
-    frequency, first, last = evidence.frequency_hz, peak.index, peak.index
-    while first > 0 and frequency[first - 1] > low * peak.f0_hz:
-        first -= 1
-    while last + 1 < len(frequency) and frequency[last + 1] < high * peak.f0_hz:
-        last += 1
-    return range(first, last + 1)
+def _around(evidence: Evidence, peak: Peak, low: float, high: float) -> tuple[int, int]:
+    """Slice bounds from low * f0 to high * f0, which hold the peak however coarse the grid."""
+    span = evidence.span(low * peak.f0_hz, high * peak.f0_hz)
+    return min(span.start, peak.index), max(span.stop, peak.index + 1)
 
 
 def reliability(evidence: Evidence, peak: Peak) -> list[bool]:
-    """The three criteria for a reliable curve."""
-    f0 = peak.f0_hz
-    scatter = max(evidence.sigma[i] for i in _between(evidence, peak, 0.5, 2))
+    """The three criteria for a reliable curve. One window has no deviation, and fails the third."""
+    cycles = peak.f0_hz * evidence.window_s
+    first, end = _around(evidence, peak, 0.5, 2)
     return [
-        f0 > 10 / evidence.window_s,
-        evidence.window_s * evidence.windows * f0 > 200,
-        scatter < (2 if f0 > 0.5 else 3),
+        cycles > MIN_CYCLES,
+        cycles * evidence.windows > 200,
+        evidence.windows > 1 and max(evidence.sigma[first:end]) < (2 if peak.f0_hz > 0.5 else 3),
     ]
 
 
-def clarity(evidence: Evidence, peak: Peak) -> list[bool]:
-    """The six criteria for a clear peak."""
-    hv, sigma, f0 = evidence.hv, evidence.sigma, peak.f0_hz
+def clarity(evidence: Evidence, hv: "Sequence[float]", peak: Peak) -> list[bool]:
+    """The six criteria for a clear peak of `hv`, the curve without its machine lines."""
+    sigma, f0, several = evidence.sigma, peak.f0_hz, evidence.windows > 1
     _, epsilon, theta = next(row for row in _CLASSES if f0 < row[0])
-    near = _between(evidence, peak, 1 / 1.5, 1.5)
-    bounds = (max(near, key=lambda i: hv[i] * sigma[i]), max(near, key=lambda i: hv[i] / sigma[i]))
+    first, end = _around(evidence, peak, 0.25, 4)
+    near = range(*_around(evidence, peak, 1 / 1.5, 1.5))
+    bounds = (max((hv[i] * sigma[i], i) for i in near), max((hv[i] / sigma[i], i) for i in near))
     return [
-        any(hv[i] < peak.amplitude / 2 for i in _between(evidence, peak, 0.25, 1)),
-        any(hv[i] < peak.amplitude / 2 for i in _between(evidence, peak, 1, 4)),
+        min(hv[first : peak.index + 1]) < peak.amplitude / 2,
+        min(hv[peak.index : end]) < peak.amplitude / 2,
         peak.amplitude > MIN_AMPLITUDE,
-        all(abs(evidence.frequency_hz[i] / f0 - 1) <= 0.05 for i in bounds),
-        evidence.peak_spread_hz[peak.index // search_stride(len(hv))] < epsilon * f0,
-        sigma[peak.index] < theta,
+        several and all(abs(evidence.frequency_hz[i] / f0 - 1) <= 0.05 for _, i in bounds),
+        several and evidence.peak_spread_hz[peak.index // search_stride(len(hv))] < epsilon * f0,
+        several and sigma[peak.index] < theta,
     ]
