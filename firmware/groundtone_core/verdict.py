@@ -6,7 +6,7 @@ from groundtone_core import sesame
 from groundtone_core.evidence import Evidence
 from groundtone_core.lines import without_lines
 from groundtone_core.peaks import MIN_AMPLITUDE, Peak, humps
-from groundtone_core.trust import certainty, hiss_only, noise_loss, usable_span
+from groundtone_core.doubt import certainty, hiss_only, noise_loss, usable_span
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
