@@ -54,7 +54,7 @@ def choose_range(peak_v: float) -> float:
     return next((full for full in RANGES_V if full >= _HEADROOM * peak_v), RANGES_V[-1])
 
 
-def describe(profile: dict, full_scale_v: float, geophones: list[dict] | None = None) -> dict:
+def describe(profile: dict, full_scale_v: float, geophones: list[dict] | None = None, bits: int = 16) -> dict:
     """The `instrument` object for a board on one ADC range, with calibrated geophones or the profile's."""
     front = profile["front_end"]
     nominal = {key: profile["geophone"][key] for key in ("frequency_hz", "damping", "sensitivity_v_m_s")}
@@ -63,9 +63,10 @@ def describe(profile: dict, full_scale_v: float, geophones: list[dict] | None = 
         "rate_hz": RATE_HZ,
         "skew_s": [0.0, 0.0025, 0.005],
         "full_scale_v": full_scale_v,
-        "clip_counts": min(32767, int(0.97 * front["swing_v"] / full_scale_v * 32768)),
+        "clip_counts": min(32768 - (1 << (16 - bits)), int(0.97 * front["swing_v"] / full_scale_v * 32768)),
         # RMS at 860 samples a second, rounding included (ADS1115 datasheet, table 6-1 and fig. 5-15).
-        "adc_noise_counts": 0.85 if full_scale_v < 0.5 else 0.6,
+        "adc_noise_counts": 9.3 if bits < 16 else 0.85 if full_scale_v < 0.5 else 0.6,
+        "adc_bits": bits,
         "gain": front["gain"],
         "noise_v_rthz": front["noise_v_rthz"],
         "noise_corner_hz": front["noise_corner_hz"],

@@ -1,0 +1,1 @@
+"""The instrument: MicroPython with ulab. docs/firmware.md is the overview."""

@@ -1,0 +1,85 @@
+"""The parts of one instrument, wired as its profile says (boards/*/profile.json)."""
+
+import sys
+from binascii import crc32
+
+import machine
+from machine import Pin
+
+from groundtone_device.chips import FAMILIES
+from groundtone_device.clock import Clock
+from groundtone_device.drivers.buttons import Button
+from groundtone_device.drivers.sdcard import BLOCK_US
+from groundtone_device.drivers.ssd1306 import Ssd1306
+from groundtone_device.gps import Gps
+from groundtone_device.sampler import Sampler
+from groundtone_device.storage import Storage
+
+_I2C_HZ = 400000
+_ADC_TIMEOUT_US = 2000  # a stuck bus must not hold the sampler's interrupt for the default 50 ms
+_NO_CELL_V = 2.5
+
+
+def unload(*prefixes: str) -> None:
+    """Give back the heap of modules that are needed only now and then."""
+    for name in list(sys.modules):
+        if any(name.startswith(prefix) for prefix in prefixes):
+            del sys.modules[name]
+            package, _, member = name.rpartition(".")
+            if hasattr(sys.modules.get(package), member):
+                delattr(sys.modules[package], member)
+
+
+def _i2c(wiring: dict, timeout_us: int) -> machine.I2C:
+    return machine.I2C(
+        wiring["i2c"], sda=Pin(wiring["sda"]), scl=Pin(wiring["scl"]), freq=_I2C_HZ, timeout=timeout_us
+    )
+
+
+class Board:
+    def __init__(self, profile: dict) -> None:
+        self.profile = profile
+        machine.freq(profile["chip"]["cpu_hz"])
+        self.chip = FAMILIES[profile["chip"]["family"]]()
+        self.station = "G%04X" % (crc32(machine.unique_id()) & 0xFFFF)
+        self._adc_bus = _i2c(profile["adc"], _ADC_TIMEOUT_US)
+        self.sampler = Sampler(self._adc_bus, profile["adc"]["address"], self.chip)
+        self.pace = self.sampler.pace
+        self.display = Ssd1306(_i2c(profile["display"], 50000), profile["display"]["address"], self.pace)
+        self.record_button, self.menu_button = (
+            Button(profile["buttons"]["record"]),
+            Button(profile["buttons"]["menu"]),
+        )
+        self.sampler.idle = self.poll_buttons
+        card = profile["card"]
+        spi = machine.SPI(card["spi"], sck=Pin(card["sck"]), mosi=Pin(card["mosi"]), miso=Pin(card["miso"]))
+        self.storage = Storage(spi, Pin(card["cs"], Pin.OUT, value=1), card["baud"], self._pace_card)
+        self.release = Pin(profile["release"]["pin"], Pin.IN) if "release" in profile else None
+        self.clock = Clock()
+        self.gps = Gps(profile["gps"], self.chip, self.clock, self.sampler) if "gps" in profile else None
+
+    def _pace_card(self, cost_us: int) -> None:
+        if cost_us >= BLOCK_US:  # FAT may search a full card for many seconds, and that is no hang
+            self.chip.feed_watchdog()
+        self.pace(cost_us)
+
+    def poll_buttons(self, _: int = 0) -> None:
+        self.record_button.poll()
+        self.menu_button.poll()
+
+    def test_adc(self) -> int:
+        """The ADC's real bits. Raises Fault if it cannot be used."""
+        from groundtone_device.drivers.ads1115 import self_test
+
+        try:
+            return self_test(self._adc_bus, self.profile["adc"]["address"])
+        finally:
+            unload("adafruit", "groundtone_device.drivers.ads1115")
+
+    def battery_v(self) -> float | None:
+        """None when the board runs from USB alone."""
+        if "battery" not in self.profile:
+            return None
+        self.pace(1000)
+        volts = self.chip.volts(self.profile["battery"]["pin"]) * self.profile["battery"]["divider"]
+        return round(volts, 2) if volts > _NO_CELL_V else None

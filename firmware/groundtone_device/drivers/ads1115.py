@@ -1,0 +1,65 @@
+"""Bringing up the ADS1115 (TI SBAS444) with Adafruit's driver: probe, range and self-test."""
+
+import machine
+
+from groundtone_device.faults import Fault
+from groundtone_device.ticks import ticks_diff, ticks_us
+
+_TIMED_RATE = 32  # slow enough that the bus's own time is a small part of a conversion's
+_POLL_LIMIT_US = 1000000
+
+
+class _Bus:
+    """CircuitPython's busio.I2C on machine.I2C. It gives up in time, which the driver's polling would not."""
+
+    def __init__(self, bus: machine.I2C) -> None:
+        self._bus = bus
+        self._opened = ticks_us()
+
+    def try_lock(self) -> bool:
+        if ticks_diff(ticks_us(), self._opened) > _POLL_LIMIT_US:
+            raise Fault("adc-slow")
+        return True
+
+    def unlock(self) -> None:
+        pass
+
+    def writeto(self, address: int, data: bytes, start: int = 0, end: int | None = None) -> None:
+        self._bus.writeto(address, data[start:end])
+
+    def readfrom_into(self, address: int, into: bytearray, start: int = 0, end: int | None = None) -> None:
+        self._bus.readfrom_into(address, memoryview(into)[start:end])
+
+    def writeto_then_readfrom(
+        self,
+        address: int,
+        data: bytes,
+        into: bytearray,
+        out_start: int,
+        out_end: int,
+        in_start: int,
+        in_end: int,
+    ) -> None:
+        self._bus.writeto(address, data[out_start:out_end], False)
+        self.readfrom_into(address, into, in_start, in_end)
+
+
+def self_test(bus: machine.I2C, address: int) -> int:
+    """The converter's real bits, 16 or 12. Raises Fault if it is absent or too slow to use."""
+    from adafruit_ads1x15.ads1115 import ADS1115
+
+    try:
+        adc = ADS1115(_Bus(bus), gain=2, data_rate=_TIMED_RATE, address=address)
+        began = ticks_us()
+        adc.read(1)
+        periods = ticks_diff(ticks_us(), began) * _TIMED_RATE / 1e6
+        adc.data_rate = 860
+        low_bits = 0
+        for mux in (1, 2, 3) * 4:
+            low_bits |= adc.read(mux) & 15
+    except (OSError, ValueError):
+        raise Fault("adc-missing")
+    if periods > 1.25:  # the datasheet allows 10 %, and the bus takes the rest
+        raise Fault("adc-slow")
+    # An ADS1015 converts fifteen times sooner on this setting, and its low four bits are always zero.
+    return 12 if periods < 0.5 and not low_bits else 16

@@ -1,0 +1,48 @@
+"""A 128x64 SSD1306 display on I2C (Solomon Systech datasheet, rev. 1.1)."""
+
+import machine
+from micropython import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+_PIECE = const(64)  # half a page, which fits between an ESP32's samples
+_PIECE_US = const(2500)
+_SET_UP = (
+    b"\x00\xae"  # commands follow; panel off
+    b"\xd5\x80\xa8\x3f\xd3\x00\x40"  # default clock, 64 rows, no offset
+    b"\x8d\x14\x20\x02"  # charge pump on, page addressing
+    b"\xa1\xc8\xda\x12"  # column 0 at the left, row 0 at the top, as modules are wired
+    b"\x81\xcf\xa4\xa6\xaf"  # contrast, show the RAM, not inverted, panel on
+)
+
+
+class Ssd1306:
+    """A display that does not answer is tried again at each frame: the instrument works without it."""
+
+    def __init__(self, bus: machine.I2C, address: int, pace: "Callable[[int], None]") -> None:
+        self._bus, self._address, self._pace = bus, address, pace
+        self._shown = bytearray(1024)
+        self._awake = False
+        self._packet = bytearray(b"\x80\xb0\x80\x00\x80\x10\x40" + bytes(_PIECE))
+
+    def show(self, frame: bytearray) -> None:
+        """Send the pieces of a frame that changed. Each byte is a column of eight pixels, top bit last."""
+        packet = self._packet
+        try:
+            if not self._awake:
+                self._pace(_PIECE_US)
+                self._bus.writeto(self._address, _SET_UP)
+            for at in range(0, 1024, _PIECE):
+                piece = frame[at : at + _PIECE]
+                if not self._awake or piece != self._shown[at : at + _PIECE]:
+                    packet[1] = 0xB0 | at >> 7
+                    packet[5] = 0x10 | (at & 127) >> 4
+                    packet[7:] = piece
+                    self._pace(_PIECE_US)
+                    self._bus.writeto(self._address, packet)
+                    self._shown[at : at + _PIECE] = piece
+            self._awake = True
+        except OSError:
+            self._awake = False

@@ -1,0 +1,100 @@
+"""Samples in, a decision out after every window. The host's groundtone.hv is its mirror."""
+
+import gc
+from array import array
+
+from ulab import numpy as np
+
+from groundtone_core.presets import GRID_POINTS
+from groundtone_core.screening import screen_window
+from groundtone_core.settings import window_points
+from groundtone_core.stopping import StopRule
+from groundtone_core.verdict import decide
+from groundtone_device.dsp.smoother import Smoother
+from groundtone_device.dsp.spectra import Spectra
+from groundtone_device.dsp.statistics import Statistics, floats
+from groundtone_device.ticks import ticks_diff, ticks_ms
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+
+PROCESSING = ("window_s", "bandwidth", "horizontal", "band_hz", "reject")
+
+
+class Analyser:
+    """All of its memory is taken here, once, so settings that do not fit fail when they are set."""
+
+    def __init__(self, settings: dict, leaf_points: int, pace: "Callable[[int], None]") -> None:
+        self.settings, self._pace = settings, pace
+        self.watch_heap = False  # counting the free heap takes longer than an ESP32 can spare
+        self.points = window_points(settings)
+        self._spectra = Spectra(self.points, leaf_points, pace)
+        low, high = settings["band_hz"]
+        grid, centres = floats(GRID_POINTS), floats(GRID_POINTS)
+        for i in range(GRID_POINTS):
+            grid[i] = low * (high / low) ** (i / (GRID_POINTS - 1))
+            centres[i] = grid[i] * settings["window_s"]
+        self._statistics = Statistics(grid, settings, pace)
+        self._smoother = Smoother(centres, settings["bandwidth"], pace)
+        self._h, self._v = np.zeros(GRID_POINTS), np.zeros(GRID_POINTS)
+        self.evidence = self._statistics.evidence
+
+    def begin(self, instrument: dict) -> "Iterator[None]":
+        self._instrument = instrument
+        self.filled = self.windows_total = 0
+        self._cut_short = False
+        self.rejected: dict[str, int] = {}
+        self.decision, self.rule = decide(None), StopRule()
+        self.cpu_s = self.smoothing_s = 0.0
+        self.min_free_bytes: int | None = None
+        yield from self._statistics.begin(instrument)
+
+    def interrupt(self) -> None:
+        """The next samples do not follow the last: the window begins anew."""
+        self._cut_short = self._cut_short or self.filled > 0
+        self.filled = 0
+
+    def feed(self, chunk: list[array], start: int, count: int) -> bool:
+        """Take frames from three arrays, at most `points - filled`. True if `process` is now due."""
+        if self._cut_short:
+            self._cut_short = False
+            self._count("gap")
+        for window, codes in zip(self._spectra.window, chunk):
+            memoryview(window)[self.filled : self.filled + count] = memoryview(codes)[start : start + count]
+        self.filled += count
+        return self.filled == self.points
+
+    def process(self) -> "Iterator[None]":
+        """Afterwards `fate` is why the window was left out, or None."""
+        began = ticks_ms()
+        spectra, settings, bins = self._spectra, self.settings, min(self._smoother.bins, self.points // 2)
+        spectra.fft.fullest = self._measure_heap if self.watch_heap else None
+        yield from spectra.compute(bins, settings["horizontal"], self._instrument)
+        self.fate = screen_window(spectra.block_rms, spectra.clipped, settings["reject"] != "none")
+        self._count(self.fate)
+        if self.fate is None:
+            h, v = spectra.channel(1, bins), spectra.channel(0, bins)
+            self._statistics.add_unsmoothed(h, v)
+            smoothing = ticks_ms()
+            yield from self._smoother.smooth(h, v, self._h, self._v)
+            self.smoothing_s = max(self.smoothing_s, ticks_diff(ticks_ms(), smoothing) / 1000)
+            h_scale, v_scale = spectra.scales(settings["horizontal"])
+            self._h *= h_scale
+            self._v *= v_scale
+            yield from self._statistics.add(self._h, self._v)
+            self.decision = decide(self.evidence)
+            yield
+            self.rule.update(self.evidence, self.decision)
+        self.filled = 0
+        self.cpu_s = max(self.cpu_s, ticks_diff(ticks_ms(), began) / 1000)
+
+    def _count(self, fate: str | None) -> None:
+        self.windows_total += 1
+        if fate:
+            self.rejected[fate] = self.rejected.get(fate, 0) + 1
+
+    def _measure_heap(self) -> None:
+        gc.collect()
+        free = gc.mem_free()  # type: ignore[attr-defined]
+        self.min_free_bytes = min(free, self.min_free_bytes or free)

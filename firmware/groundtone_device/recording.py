@@ -1,0 +1,276 @@
+"""One recording, from the press of the button to the saved result."""
+
+from micropython import const
+
+from groundtone_core import VERSION
+from groundtone_core.instrument import RANGES_V, choose_range, describe
+from groundtone_core.presets import RATE_HZ
+from groundtone_core.channels import distrust
+from groundtone_device import results
+from groundtone_device.archive import Archive
+from groundtone_device.checks import extremes, test_channels, wait_frames
+from groundtone_device.faults import Fault, message
+from groundtone_device.job import WAIT, Job
+from groundtone_device.miniseed import RECORD_SAMPLES, new_chunk
+from groundtone_device.sampler import LATE, RING, WHOLE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from groundtone_device.app import App
+
+_RING_DOWN_FRAMES = const(70)
+_RANGE_FRAMES = const(256)
+_LEAD_FRAMES = const(40)  # time to write the header before the first sample
+_LATE_FRAMES = const(100)  # flagged after a late sample, so that a bad spell cannot shred the file
+_SILENT_FRAMES = const(3000)
+_AUTO_LIMIT_FRAMES = const(180000)
+_NO_LIMIT_FRAMES = const(1000000000)
+_CHECKPOINT_FRAMES = const(6000)
+_SAMPLE_DELAY_US = const(750)  # from the tick to the middle of the ADC's averaging
+_STALL_MS = const(400)
+_GOOD = const(0)
+_FLAGGED = const(1)
+_MISSING = const(2)
+
+
+class Recording(Job):
+    state = "settling"
+    title = "Settling"
+
+    def __init__(self, app: "App", settings: dict) -> None:
+        self._app, self._sampler, self.settings = app, app.board.sampler, settings
+        self.id = ""
+        self.frames = self.lost = self.late = 0
+        self.computing = False
+        fixed = round(settings["minutes"] * 60 * RATE_HZ)
+        self._limit = {"auto": _AUTO_LIMIT_FRAMES, "fixed": fixed, "continuous": _NO_LIMIT_FRAMES}[
+            settings["stop"]
+        ]
+        self._first = self._late_until = self._last_good = 0
+        self._told: list[str] = []
+        self._warnings: list[str] = []
+        self._chunk = new_chunk()
+
+    def elapsed_s(self) -> float:
+        return (
+            max(0, self._sampler.ready - self._first) / RATE_HZ
+            if self.state == "recording"
+            else self.frames / RATE_HZ
+        )
+
+    def left_s(self) -> float | None:
+        """The countdown: exact for a fixed length, a guess under the stopping rule."""
+        if self.settings["stop"] == "continuous":
+            return None
+        end = self._limit
+        if self.settings["stop"] == "auto" and self.state == "recording":
+            end = min(
+                end,
+                self.frames - self.analyser.filled + self.analyser.rule.windows_left * self.analyser.points,
+            )
+        return max(0, end / RATE_HZ - self.elapsed_s())
+
+    def warn(self, code: str, detail: str = "") -> None:
+        """Tell the user once, and keep it with the result."""
+        if code not in self._told:
+            self._told.append(code)
+            self._warnings.append(message(code, detail))
+            self._app.tell(code, detail)
+
+    def run(self) -> "Iterator[bool | None]":
+        board = self._app.board
+        bits = board.test_adc()
+        yield None
+        yield from self._app.open_card()
+        self.analyser = self._app.analyser
+        self.id = self._app.next_id()
+        archive = None
+        try:
+            self._sampler.start(RANGES_V[-1])
+            yield from self._settle(bits)
+            if self.stopping:
+                self._app.link.send("cancelled", {})
+                return
+            archive = Archive(board.storage, self._header, board.pace, self.warn)
+            while self._sampler.ready < self._first:
+                yield WAIT
+            self._sampler.max_late_us = 0
+            self.state = "recording"
+            self._app.link.send(
+                "started", {"id": self.id, "full_scale_v": self._header["instrument"]["full_scale_v"]}
+            )
+            yield from self._record(archive)
+            self.state, self.stopping = "finishing", True
+            max_late_us = self._sampler.max_late_us
+            archive.close()
+            yield from self._test_again()
+        finally:
+            self._sampler.stop()
+            if archive:
+                archive.close()
+        self._finish(archive, max_late_us)
+
+    def _settle(self, bits: int) -> "Iterator[bool | None]":
+        """Test the channels while the press of the button dies away, then choose the ADC's range."""
+        board, sampler = self._app.board, self._sampler
+        board.clock.restart_fit()
+        fault = yield from test_channels(board)
+        if fault:
+            raise fault
+        yield from wait_frames(sampler, _RING_DOWN_FRAMES)
+        first = sampler.ready
+        while sampler.ready < first + _RANGE_FRAMES and not self.stopping:
+            self.progress = (sampler.ready - first) / _RANGE_FRAMES
+            yield WAIT
+        if self.stopping:
+            return
+        peak = max(
+            abs(code)
+            for channel in range(3)
+            for code in extremes(sampler, channel, first, first + _RANGE_FRAMES)
+        )
+        instrument = describe(
+            board.profile, choose_range(peak * RANGES_V[-1] / 32768), self._app.geophones, bits
+        )
+        if bits < 16:
+            self.warn("adc-12-bit")
+        sampler.set_range(instrument["full_scale_v"])
+        yield from self.analyser.begin(instrument)
+        self._first = sampler.ready + _LEAD_FRAMES
+        self._start_local_us = board.clock.local_us(sampler.tick_of(self._first)) + _SAMPLE_DELAY_US
+        self._header: dict = {
+            "kind": "groundtone-recording",
+            "format": results.FORMAT,
+            "firmware": VERSION,
+            "id": self.id,
+            "station": board.station,
+            "site": self.settings["site"],
+            "state": "recording",
+            "settings": self.settings,
+            "instrument": instrument,
+            "clock": {"start_us": board.clock.utc_us(self._start_local_us) // 100 * 100},
+            "position": None,
+            "data": None,
+            "failed_channel": None,
+        }
+        self._note_place_and_time()
+
+    def _note_place_and_time(self) -> None:
+        board, noted = self._app.board, self._header["clock"]
+        if noted.get("source") != board.clock.source:  # GPS may find the time only after the start
+            noted["correction_us"] = board.clock.utc_us(self._start_local_us) - noted["start_us"]
+        noted["source"], noted["pulses"] = board.clock.source, board.clock.pulses
+        noted["fitted_start_us"], noted["rate_error_ppb"] = board.clock.fit(self._start_local_us)
+        self._header["position"] = (board.gps and board.gps.position()) or self._header["position"]
+
+    def _record(self, archive: Archive) -> "Iterator[bool | None]":
+        sampler, analyser, checkpoint = self._sampler, self.analyser, _CHECKPOINT_FRAMES // 4
+        while True:
+            sampled = sampler.ready - self._first
+            if self.stopping:
+                self._limit = min(self._limit, sampled)
+            wanted = min(RECORD_SAMPLES, analyser.points - analyser.filled, self._limit - self.frames)
+            if wanted <= 0:
+                return
+            self._watch()
+            if sampled - self.frames < wanted:
+                yield WAIT
+                continue
+            kind, count = self._take(wanted)
+            if kind != _MISSING:
+                archive.write(self._chunk, self.frames, count, kind == _FLAGGED)
+                self._last_good = self.frames
+            self.frames += count
+            if kind != _GOOD:
+                analyser.interrupt()
+            elif analyser.feed(self._chunk, 0, count):
+                archive.flush()
+                yield from self._process_window()
+            if self.frames - self._last_good > _SILENT_FRAMES:
+                self.warn("adc-missing")
+                return
+            if self.frames >= checkpoint and self._app.board.clock.source in ("gps", "pps"):
+                checkpoint = self.frames + _CHECKPOINT_FRAMES
+                self._note_place_and_time()
+                archive.checkpoint()
+            yield None
+
+    def _take(self, most: int) -> tuple[int, int]:
+        """Copy the next frames that are all good, all flagged or all missing; which, and how many."""
+        sampler, first = self._sampler, self._first + self.frames
+        flags, kind, count, late = sampler.flags, _GOOD, 0, 0
+        for frame in range(first, first + most):
+            flag = flags[frame % RING]
+            if flag == WHOLE and frame >= self._late_until:
+                this = _GOOD
+            else:
+                this = _FLAGGED if flag & WHOLE == WHOLE else _MISSING
+            if count and this != kind:
+                break
+            if flag == WHOLE | LATE:
+                self._late_until = frame + _LATE_FRAMES
+                late += 1
+            kind, count = this, count + 1
+        for channel in range(3):
+            sampler.copy(channel, first, count, self._chunk[channel])
+        if kind == _MISSING or sampler.ready - first >= RING - 1:  # or overwritten before they were copied
+            self.lost += count
+            self.warn("samples-lost")
+            return _MISSING, count
+        if late:
+            self.late += late
+            self.warn("samples-late")
+        return kind, count
+
+    def _watch(self) -> None:
+        card = self._app.board.storage.card
+        if self._sampler.resets:
+            self.warn("adc-reset")
+        if self._sampler.bus_errors:
+            self.warn("i2c-error")
+        if card and card.longest_wait_ms > _STALL_MS:
+            self.warn("card-stall")
+
+    def _process_window(self) -> "Iterator[None]":
+        analyser = self.analyser
+        self.computing, self._sampler.collect_mask = True, 1
+        yield from analyser.process()
+        self.computing, self._sampler.collect_mask = False, 7
+        if analyser.fate == "clipping":
+            self.warn("clipping")
+        elif analyser.fate and analyser.fate.startswith("dead"):
+            self.warn("dead-channel", analyser.fate[-1])
+        if self.settings["stop"] == "auto" and not analyser.rule.windows_left:
+            self._limit = self.frames
+        news = results.brief(analyser)
+        news.update(
+            id=self.id, rejected=analyser.fate, recorded_s=self.frames / RATE_HZ, left_s=self.left_s()
+        )
+        self._app.link.send("window", news)
+
+    def _test_again(self) -> "Iterator[bool]":
+        """A geophone that came loose on the way may have spoilt windows that looked sound."""
+        try:
+            fault = yield from test_channels(self._app.board)
+        except Fault as error:
+            self.warn(error.code)
+            return
+        if fault:
+            self.warn(fault.code, fault.detail)
+            self._header["failed_channel"] = fault.detail
+            distrust(self.analyser.decision, fault.detail)
+
+    def _finish(self, archive: Archive, max_late_us: int) -> None:
+        header, evidence = self._header, self.analyser.evidence
+        self._note_place_and_time()
+        header["state"] = "complete"
+        raw = archive.finish()
+        summary = results.summarise(self.analyser, self.settings, self._warnings)
+        summary.update(
+            id=self.id, name=header["site"] or self.id, raw_data=raw, recorded_s=self.frames / RATE_HZ
+        )
+        summary.update(samples_lost=self.lost, samples_late=self.late, max_late_us=max_late_us)
+        archive.save(lambda: results.sidecar_pieces(header, summary, evidence))
+        self._app.publish(summary, evidence)

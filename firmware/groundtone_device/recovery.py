@@ -1,0 +1,86 @@
+"""Finishing a recording that a power cut, a hang or a pulled card interrupted."""
+
+import json
+from binascii import crc32
+
+from groundtone_core.presets import RATE_HZ
+from groundtone_device import results
+from groundtone_device.faults import message
+from groundtone_device.miniseed import RECORD_BYTES, Record, new_chunk
+from groundtone_device.sampler import FRAME_US
+from groundtone_device.storage import CARD, remove, size_of, write_pieces
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from groundtone_device.app import App
+
+_MOST_FRAMES = 3600 * RATE_HZ  # a longer one would keep the user waiting; the host analyses it
+
+
+def _last_header(path: str) -> dict | None:
+    header = None
+    with open(path, "rb") as file:
+        while line := file.readline(2048):
+            try:
+                value = json.loads(line)
+            except ValueError:  # the empty first line, or one that was cut short
+                continue
+            if isinstance(value, dict) and value.get("format") == results.FORMAT:
+                header = value
+    return header
+
+
+def recover(app: "App", name: str) -> "Iterator[None]":
+    """The samples on the card are analysed again, and are never changed."""
+    path = CARD + name
+    header, size = _last_header(path + ".open"), size_of(path + ".mseed")
+    if not size:
+        remove(path + ".mseed")
+        remove(path + ".json")
+    elif header:
+        try:
+            app.prepare(header["settings"])
+            yield from _replay(app, header, size)
+        except ValueError:  # recorded on a board with more memory
+            return
+        finally:
+            app.prepare(app.settings)
+    remove(path + ".open")
+
+
+def _replay(app: "App", header: dict, size: int) -> "Iterator[None]":
+    analyser, path = app.analyser, CARD + header["id"]
+    record, chunk = Record(header["station"]), new_chunk()
+    crc = frames = lost = 0
+    short = size < _MOST_FRAMES * 8
+    yield from analyser.begin(header["instrument"])
+    with open(path + ".mseed", "rb") as file:
+        for index in range(size // RECORD_BYTES):
+            file.readinto(record.bytes)
+            crc = crc32(record.bytes, crc)
+            try:
+                start_us, count, late = record.unpack(index % 3, chunk[index % 3])
+            except ValueError:
+                analyser.interrupt()
+                continue
+            if index % 3 < 2:
+                continue
+            first = (start_us - header["clock"]["start_us"]) // FRAME_US
+            if late or first != frames:
+                analyser.interrupt()
+            lost, frames = lost + first - frames, first + count
+            if short and not late and analyser.feed(chunk, 0, min(count, analyser.points - analyser.filled)):
+                yield from analyser.process()
+            if app.job:
+                app.job.progress = index * RECORD_BYTES / size
+            yield None
+    header.update(state="recovered", data={"bytes": size, "crc32": crc})
+    if not short:
+        analyser.decision.reason = "too long to redo here: download it"
+    summary = results.summarise(analyser, header["settings"], [message("recovered", header["id"])])
+    summary.update(id=header["id"], name=header["site"] or header["id"], raw_data="part")
+    summary.update(recorded_s=frames / RATE_HZ, samples_lost=lost, samples_late=None, max_late_us=None)
+    write_pieces(path + ".json", results.sidecar_pieces(header, summary, analyser.evidence))
+    app.tell("recovered", header["id"])

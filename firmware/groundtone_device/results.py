@@ -1,0 +1,86 @@
+"""A recording's result and its JSON file (docs/formats.md), written a piece at a time to spare the heap."""
+
+import json
+
+from groundtone_core.evidence import Evidence
+from groundtone_core.site import bedrock_depth_m, vulnerability_index
+from groundtone_device.dsp.analyser import Analyser
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+FORMAT = 1
+_RESULT_LINE = '"result": '
+_NUMBERS_A_PIECE = 20
+
+
+def brief(analyser: Analyser) -> dict:
+    """The peak and the verdict so far."""
+    peak = analyser.decision.peak
+    return {
+        "f0_hz": peak.f0_hz if peak else None,
+        "period_s": 1 / peak.f0_hz if peak else None,
+        "amplitude": peak.amplitude if peak else None,
+        "verdict": analyser.decision.verdict,
+        "windows_used": analyser.evidence.windows,
+        "windows_total": analyser.windows_total,
+    }
+
+
+def summarise(analyser: Analyser, settings: dict, warnings: list[str]) -> dict:
+    """The result but for its curve."""
+    decision, peak = analyser.decision, analyser.decision.peak
+    return dict(
+        brief(analyser),
+        reason=decision.reason,
+        kg=vulnerability_index(peak.f0_hz, peak.amplitude) if peak else None,
+        depth_m=bedrock_depth_m(peak.f0_hz, settings["vs_m_s"]) if peak else None,
+        peaks=[{"f0_hz": other.f0_hz, "amplitude": other.amplitude} for other in decision.peaks],
+        rejected=analyser.rejected,
+        usable_band_hz=decision.usable_band_hz,
+        sesame={"reliability": decision.reliability, "clarity": decision.clarity},
+        lines_hz=analyser.evidence.lines_hz if analyser.evidence.windows else [],
+        settings=settings,
+        warnings=warnings + list(decision.warnings),
+        window_cpu_s=analyser.cpu_s,
+        smoothing_s=analyser.smoothing_s,
+        min_free_bytes=analyser.min_free_bytes,
+    )
+
+
+def result_pieces(summary: dict, evidence: Evidence, newline: str = "") -> "Iterator[str]":
+    yield json.dumps(summary)[:-1] + "," + newline
+    opening = '"curve": {'
+    for key in ("frequency_hz", "hv", "sigma"):
+        yield '%s"%s": [' % (opening, key)
+        values = getattr(evidence, key) if evidence.windows else ()
+        for at in range(0, len(values), _NUMBERS_A_PIECE):
+            yield ("," if at else "") + ",".join(
+                "%.6g" % value for value in values[at : at + _NUMBERS_A_PIECE]
+            )
+        opening = "]," + newline
+    yield "]}}"
+
+
+def sidecar_pieces(header: dict, summary: dict, evidence: Evidence) -> "Iterator[str]":
+    """The result's summary has a line to itself, so that `read_summary` need not parse the curve."""
+    yield "{\n"
+    for key in sorted(header):
+        yield '"%s": %s,\n' % (key, json.dumps(header[key]))
+    yield _RESULT_LINE
+    yield from result_pieces(summary, evidence, "\n")
+    yield "\n}\n"
+
+
+def read_summary(path: str) -> dict | None:
+    """None if the recording has no result, or the file is not as the instrument wrote it."""
+    try:
+        with open(path, "rb") as file:
+            for _ in range(30):
+                line = file.readline(4096)
+                if line.startswith(_RESULT_LINE.encode()):
+                    return json.loads(line[len(_RESULT_LINE) : -2] + b"}")
+    except (OSError, ValueError):
+        pass
+    return None

@@ -1,0 +1,176 @@
+"""Three channels at 100 Hz through one ADS1115 (TI SBAS444), on a 400 Hz tick.
+
+A frame of 10 ms has four slots. Slots 0, 1 and 2 start a conversion of Z, N and E and then fetch the one
+before, which the result register holds until the new one ends. Slot 3 is free. The slot is told from the
+clock, never from a count of ticks, because ticks are dropped or replayed after a stall.
+"""
+
+import gc
+from array import array
+
+import machine
+from micropython import const
+
+from groundtone_device.chips import Chip
+from groundtone_device.ticks import sleep_us, ticks_add, ticks_diff, ticks_us
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+RING = const(1024)  # frames: 10 s, for a window's processing and a slow card together
+WHOLE = const(7)  # a frame's flags: one bit for each channel that was read
+LATE = const(8)
+FRAME_US = const(10000)
+
+_MASK = const(1023)
+_SLOT_US = const(2500)
+_EARLY_US = const(150)
+_LATE_US = const(250)
+_CONVERSION_US = const(1400)  # the longest at 860 samples a second
+_OVERWRITE_US = const(1000)  # the shortest
+_SYNC_TICKS = const(8)
+_PGA = {2.048: 2, 1.024: 3, 0.512: 4, 0.256: 5}
+# A value in the unused low-threshold register. A reset of the chip wipes it.
+_CANARY = b"\x02\x47\x54"
+_GUARD_US = const(150)
+
+
+class Sampler:
+    """Frames below `ready` are final: `codes[channel * RING + frame % RING]` and `flags[frame % RING]`."""
+
+    def __init__(self, bus: machine.I2C, address: int, chip: Chip) -> None:
+        self.codes = array("h", range(3 * RING))
+        self.flags = bytearray(RING)
+        self.running = False
+        self.idle: Callable[[int], None] = lambda frame: None  # runs in slot 3 and must not allocate
+        self.collect_mask = 7  # with soft ticks, garbage is collected every collect_mask + 1 frames
+        self.entered = self.left = 0  # ticks_us around the latest conversion's handler
+        self._address, self._chip = address, chip
+        self._write, self._read = bus.writeto, bus.readfrom_mem_into
+        self._soft = not chip.hard_ticks
+        self._start = [bytearray(b"\x01\x00\xe3") for _ in range(3)]
+        self._word = bytearray(2)
+        self._reset()
+
+    def _reset(self) -> None:
+        self.ready = self._frame = self._slot = self._due = self._started = 0
+        self.bus_errors = self.resets = self.max_late_us = 0
+        self._pending = -1
+        self._suspect = False
+        self._syncing = _SYNC_TICKS
+
+    def set_range(self, full_scale_v: float) -> None:
+        for channel, command in enumerate(self._start):
+            # Start now, input `channel` against A3, single-shot.
+            command[1] = 0x81 | (channel + 1) << 4 | _PGA[full_scale_v] << 1
+
+    def start(self, full_scale_v: float) -> None:
+        self._reset()
+        self.set_range(full_scale_v)
+        self._write(self._address, _CANARY)
+        self._chip.start_ticks(self._tick)
+        self.running = True
+        for _ in range(4 * _SYNC_TICKS):
+            if self._syncing:
+                sleep_us(_SLOT_US)
+
+    def stop(self) -> None:
+        if self.running:
+            self._chip.stop_ticks()
+            self.running = False
+
+    def tick_of(self, frame: int) -> int:
+        """The ticks_us at which a frame within a few minutes of now begins."""
+        while True:
+            due, slots = self._due, 4 * (frame - self._frame) - self._slot
+            if due == self._due:  # no tick came between the reads
+                return ticks_add(due, slots * _SLOT_US)
+
+    def copy(self, channel: int, frame: int, count: int, target: array) -> None:
+        codes, into = memoryview(self.codes), memoryview(target)
+        base, at = channel * RING, frame & _MASK
+        first = min(count, RING - at)
+        into[:first] = codes[base + at : base + at + first]
+        into[first:count] = codes[base : base + count - first]
+
+    def pace(self, cost_us: int) -> None:
+        """With soft ticks, wait until a blocking call of `cost_us` (at most 3000) cannot delay a sample."""
+        while self._soft and self.running:
+            room = ticks_diff(self._due, ticks_us()) + (_SLOT_US if self._slot == 3 else 0)
+            if room >= cost_us + _GUARD_US or room < -FRAME_US:
+                return
+            sleep_us(max(0, room) + 2 * _GUARD_US)
+
+    def _tick(self, _: object) -> None:
+        # A hard interrupt: no floats, slices or other allocation from here on.
+        now = ticks_us()
+        late = ticks_diff(now, self._due)
+        if self._syncing:
+            # The schedule is the earliest of the first ticks, which was delayed least.
+            self._due = ticks_add(now if self._syncing == _SYNC_TICKS or late < 0 else self._due, _SLOT_US)
+            self._started = now
+            self._syncing -= 1
+            return
+        if late < -_EARLY_US:
+            return
+        slot, frame, flags = self._slot, self._frame, self.flags
+        while late >= _SLOT_US - _EARLY_US:
+            late -= _SLOT_US
+            if slot == 0:
+                flags[frame & _MASK] = 0
+            elif slot == 3:
+                frame += 1
+            slot = (slot + 1) & 3
+        self._due = ticks_add(now, _SLOT_US - late)
+        self._slot = (slot + 1) & 3
+        if slot == 3:
+            self._frame = frame + 1
+            self.idle(frame)
+            return
+        self._frame = frame
+        at = frame & _MASK
+        if slot == 0:
+            flags[at] = 0
+        if ticks_diff(now, self._started) < _CONVERSION_US:
+            return  # a late conversion is still running, and the chip would ignore this one
+        pending, word = self._pending, self._word
+        self._pending = -1
+        try:
+            self._write(self._address, self._start[slot])
+            self._started = started = ticks_us()
+            self._pending = slot * RING + at
+            if pending >= 0:
+                self._read(self._address, 0, word)
+                if ticks_diff(ticks_us(), started) < _OVERWRITE_US:
+                    code = word[0] << 8 | word[1]
+                    self.codes[pending] = (code ^ 0x8000) - 0x8000
+                    flags[pending & _MASK] |= 1 << (pending >> 10)
+                    if code == 0:
+                        self._suspect = True  # what a chip reads after a reset
+            if slot == 0 and (self._suspect or frame & 127 == 0):
+                self._check_reset(frame)
+        except Exception:  # with the heap locked, an OSError can arrive as a MemoryError
+            self.bus_errors += 1
+            self._started = ticks_us()
+            if self._suspect:
+                flags[(frame - 1) & _MASK] = 0
+        if late > self.max_late_us:
+            self.max_late_us = late
+        if late > _LATE_US:
+            flags[at] |= LATE
+        self.ready = frame
+        if self._soft and slot == 2 and frame & self.collect_mask == 0 and late < _LATE_US:
+            gc.collect()  # here, where the longest pause begins, so that it never starts by itself
+        self.entered = now
+        self.left = ticks_us()
+
+    def _check_reset(self, frame: int) -> None:
+        word = self._word
+        self._read(self._address, _CANARY[0], word)
+        self._suspect = False
+        if word[0] != _CANARY[1] or word[1] != _CANARY[2]:
+            self.resets += 1
+            self.flags[(frame - 1) & _MASK] = 0
+            self._pending = -1
+            self._write(self._address, _CANARY)

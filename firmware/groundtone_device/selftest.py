@@ -1,0 +1,61 @@
+"""The analysis run on samples that the host sends in the ADC's place."""
+
+from array import array
+from binascii import a2b_base64
+
+from groundtone_core.instrument import RANGES_V, describe
+from groundtone_core.presets import RATE_HZ
+from groundtone_device import results
+from groundtone_device.job import WAIT, Job
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from groundtone_device.app import App
+
+_PATIENCE_S = 300
+
+
+class SelfTest(Job):
+    state = "selftest"
+    title = "Self-test"
+
+    def __init__(self, app: "App", full_scale_v: float) -> None:
+        ranges = [known for known in RANGES_V if abs(known - full_scale_v) < 0.001]
+        if not ranges:
+            raise ValueError("no such range")
+        self._app = app
+        self.instrument = describe(app.board.profile, ranges[0], app.geophones)
+        self._frames = 0
+        self._offered: tuple[array, object] | None = None
+
+    def offer(self, at: int, text: str, tag: object) -> None:
+        """Base64 of little-endian codes: all of Z, then N, then E. Answered once they are used."""
+        data = a2b_base64(text)
+        if at > self._frames or not data or len(data) % 6:
+            raise ValueError("expected whole frames from %d on" % self._frames)
+        self._offered = (array("h", data if at == self._frames else b""), tag)
+
+    def run(self) -> "Iterator[bool | None]":
+        app, analyser, clock = self._app, self._app.analyser, self._app.board.clock
+        yield from analyser.begin(self.instrument)
+        heard_s = clock.uptime_s
+        while not self.stopping and clock.uptime_s - heard_s < _PATIENCE_S:
+            if self._offered is None:
+                yield WAIT
+                continue
+            (codes, tag), self._offered = self._offered, None
+            count, used = len(codes) // 3, 0
+            chunk = [codes[channel * count : (channel + 1) * count] for channel in range(3)]
+            self._frames += count
+            while used < count:
+                part = min(count - used, analyser.points - analyser.filled)
+                if analyser.feed(chunk, used, part):
+                    yield from analyser.process()
+                used += part
+            self.progress, heard_s = analyser.filled / analyser.points, clock.uptime_s
+            app.link.send("ok", {"tag": tag})
+        summary = results.summarise(analyser, app.settings, [])
+        summary.update(id=None, name="Self-test", raw_data="none", recorded_s=self._frames / RATE_HZ)
+        app.publish(summary, analyser.evidence)

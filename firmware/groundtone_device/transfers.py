@@ -1,0 +1,119 @@
+"""Answers too long for one line: the list of recordings, and their files."""
+
+from binascii import b2a_base64, crc32
+
+from groundtone_core.protocol import encode
+from groundtone_device.link import pieces_as_line
+from groundtone_device.results import read_summary
+from groundtone_device.storage import FLASH, remove, size_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator, Iterator
+
+    from groundtone_device.app import App
+
+_LINE_BYTES = 768
+_PATIENCE_S = 20
+_LISTED = ("name", "f0_hz", "period_s", "amplitude", "verdict", "recorded_s", "raw_data")
+
+
+class Transfers:
+    """One at a time: a new request, or a recording, ends the one before."""
+
+    def __init__(self, app: "App") -> None:
+        self._app, self._storage = app, app.board.storage
+        self._turn = 0
+        self._unfinished_s: int | None = None
+        self.active = False
+
+    def start(self, lines: "Iterator[bytes]", tag: object) -> None:
+        self._app.require_idle()
+        self.cancel()
+        self._app.link.stream(self._guarded(lines, tag, self._turn))
+
+    def cancel(self) -> None:
+        self._turn += 1
+        self._unfinished_s, self.active = None, False
+
+    def poll(self) -> None:
+        """A closed USB port swallows all it is given, so only the host's silence shows a pulled cable."""
+        if (
+            self._unfinished_s is not None
+            and self._app.board.clock.uptime_s - self._unfinished_s > _PATIENCE_S
+        ):
+            self.cancel()
+            self._app.tell("download-cut")
+
+    def _guarded(self, lines: "Iterator[bytes]", tag: object, turn: int) -> "Iterator[bytes]":
+        problem = "interrupted by other work"
+        try:
+            while turn == self._turn:
+                self.active = True
+                yield next(lines)
+        except StopIteration:
+            self.active = False
+            return
+        except (ValueError, TypeError) as error:
+            problem = str(error)
+        except OSError:
+            problem = "the card cannot be read"
+        self.active = False
+        yield b"\r\n" + encode("error", {"tag": tag, "message": problem})
+
+    def listing(self, tag: object) -> "Iterator[bytes]":
+        self._storage.mount()
+        count = 0
+        for name in self._storage.ids():
+            path = self._storage.path(name + ".json")
+            summary = read_summary(path) or {}
+            item = {key: summary.get(key) for key in _LISTED}
+            files = {name + ".json": size_of(path)}
+            try:
+                files[name + ".mseed"] = size_of(self._storage.path(name + ".mseed"))
+            except ValueError:
+                pass
+            item.update(tag=tag, id=name, files=files, place="flash" if path.startswith(FLASH) else "card")
+            count += 1
+            yield encode("item", item)
+        yield encode("ok", {"tag": tag, "count": count})
+
+    def reading(self, path: str, offset: int, count: int, tag: object) -> "Iterator[bytes]":
+        size = size_of(path) or 0
+        if not isinstance(offset, int) or not isinstance(count, int) or count < 0 or not 0 <= offset <= size:
+            raise ValueError("offset and count must lie within the file")
+        end = min(size, offset + count)
+        with open(path, "rb") as file:
+            file.seek(offset)
+            while offset < end:
+                self._unfinished_s = self._app.board.clock.uptime_s
+                data = file.read(min(_LINE_BYTES, end - offset))
+                if not data:
+                    raise OSError(5)
+                pieces = ('{"offset": %d, "data": "' % offset, b2a_base64(data)[:-1].decode(), '"}')
+                yield from pieces_as_line("data", iter(pieces))
+                offset += len(data)
+        if end == size:
+            self._unfinished_s = None
+        yield encode("ok", {"tag": tag, "size": size})
+
+    def _crc(self, path: str) -> "Generator[bytes, None, int]":
+        crc = blocks = 0
+        with open(path, "rb") as file:
+            while data := file.read(1024):
+                crc, blocks = crc32(data, crc), blocks + 1
+                yield b"" if blocks % 128 else encode("busy", {})
+        return crc
+
+    def checksum(self, path: str, tag: object) -> "Iterator[bytes]":
+        crc = yield from self._crc(path)
+        yield encode("ok", {"tag": tag, "crc32": crc})
+
+    def erasing(self, path: str, proof: int, tag: object) -> "Iterator[bytes]":
+        """Free the flash of a result. The host shows by its checksum that it has a copy."""
+        if not path.startswith(FLASH):
+            raise ValueError("only results in flash can be erased")
+        if (yield from self._crc(path)) != proof:
+            raise ValueError("the checksum differs, so the file is kept")
+        remove(path)
+        yield encode("ok", {"tag": tag})

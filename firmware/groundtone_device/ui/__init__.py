@@ -1,0 +1,1 @@
+"""The display and the two buttons, as the user meets them."""

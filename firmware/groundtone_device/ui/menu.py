@@ -1,0 +1,95 @@
+"""The menu: MENU moves on, and REC chooses or changes."""
+
+from groundtone_core.presets import PRESETS, RATE_HZ
+from groundtone_core.settings import WINDOW_POINTS
+from groundtone_device.results import read_summary
+from groundtone_device.ui import screens
+from groundtone_device.ui.canvas import Canvas
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from groundtone_device.app import App
+
+_ITEMS = ("Results", "Length", "Preset", "Window", "Vs", "Calibrate", "Back")
+_MINUTES = (5, 10, 15, 20, 30, 60)
+_VELOCITIES = (100, 150, 200, 250, 300, 400, 500, 700)
+_MOST_RESULTS = 50
+
+
+def _after(value: float, choices: "Sequence[float]") -> float:
+    return next((choice for choice in choices if choice > value + 0.01), choices[0])
+
+
+class Menu:
+    def __init__(self, app: "App") -> None:
+        self._app, self._item = app, 0
+        self._past: list[str] | None = (
+            None  # while past results are shown: those yet to come, the current last
+        )
+
+    def draw(self, canvas: Canvas) -> None:
+        if self._past is not None:
+            self._draw_past(canvas, self._past)
+            return
+        settings = self._app.settings
+        values = ("", screens.length(settings), settings["preset"], "%.2f s" % settings["window_s"])
+        values += ("%g m/s" % settings["vs_m_s"], "done" if self._app.geophones else "never", "")  # type: ignore[assignment]
+        for row, item in enumerate(_ITEMS):
+            canvas.line(row, item, values[row], row == self._item)
+        canvas.line(7, "REC choose", "MENU next")
+
+    def _draw_past(self, canvas: Canvas, past: list[str]) -> None:
+        try:
+            summary = read_summary(self._app.board.storage.path(past[-1] + ".json")) if past else None
+        except ValueError:  # the card was taken out meanwhile
+            summary = None
+        if summary:
+            screens.result(canvas, summary)
+        else:
+            canvas.line(3, past[-1] + " unread" if past else "No results yet")
+        canvas.line(7, "REC back", "MENU older")
+
+    def next(self) -> None:
+        if self._past is None:
+            self._item = (self._item + 1) % len(_ITEMS)
+        else:
+            self._past = self._past[:-1] or None
+
+    def choose(self) -> bool:
+        """False when the menu closes. Raises ValueError if a setting is refused."""
+        app, item = self._app, _ITEMS[self._item]
+        if self._past is not None:
+            self._past = None
+        elif item == "Results":
+            app.panel.show_busy("Reading")
+            app.board.storage.mount()
+            self._past = []
+            for name in app.board.storage.ids():
+                self._past = sorted(self._past + [name], key=lambda one: int(one[6:]))[-_MOST_RESULTS:]
+        elif item == "Calibrate":
+            app.calibrate()
+        elif item != "Back":
+            if item in ("Preset", "Window"):
+                app.panel.show_busy("Preparing")
+            app.configure(self._next_value(item, app.settings))
+        return item not in ("Calibrate", "Back")
+
+    def _next_value(self, item: str, settings: dict) -> dict:
+        if item == "Preset":
+            names = sorted(PRESETS)
+            return {"preset": names[(names.index(settings["preset"]) + 1) % len(names)]}
+        if item == "Window":
+            most = self._app.board.profile["chip"]["max_window_points"]
+            return {
+                "window_s": _after(
+                    settings["window_s"], [size / RATE_HZ for size in WINDOW_POINTS if size <= most]
+                )
+            }
+        if item == "Vs":
+            return {"vs_m_s": _after(settings["vs_m_s"], _VELOCITIES)}
+        if settings["stop"] == "continuous":
+            return {"stop": "auto"}
+        minutes = settings["minutes"] if settings["stop"] == "fixed" else 0
+        return {"minutes": _after(minutes, _MINUTES)} if minutes < _MINUTES[-1] else {"stop": "continuous"}
