@@ -15,7 +15,7 @@ BLOCK = 4096
 _US_PER_SAMPLE = 1e6 / RATE_HZ
 _CONTEXT = 32
 _SETTLED_US = 2e6
-_OPEN_INPUT_OHM = 100e3
+_OPEN_INPUT_OHM = 1e6
 _MAINS_V, _MAINS_HZ = 2e-6, 60.02
 
 
@@ -132,7 +132,7 @@ class Analog:
         if channel in self.dead:
             return float(self._offsets[channel, 0] + self._rng.normal(0, hiss))
         if channel in self.unplugged:
-            return float(self._rng.normal(0, 4 * hiss) + self._drive_a * _OPEN_INPUT_OHM * self._gain)
+            return float(self._rng.normal(0, 13 * hiss) + self._drive_a * _OPEN_INPUT_OHM * self._gain)
         while self._steps and time_us - self._steps[0][0] > _SETTLED_US:
             self._steps.popleft()
         value += self._drive_a * self._profile["geophone"]["coil_ohm"] * self._gain

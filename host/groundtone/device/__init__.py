@@ -1,0 +1,8 @@
+"""Talking to an instrument over its serial port."""
+
+from groundtone.device.client import Instrument
+from groundtone.device.discovery import find_port
+from groundtone.device.downloads import download
+from groundtone.device.line import DeviceError
+
+__all__ = ["DeviceError", "Instrument", "download", "find_port"]

@@ -1,0 +1,61 @@
+"""Finding the instrument's port."""
+
+import getpass
+import os
+import tempfile
+import time
+from pathlib import Path
+
+from serial.tools import list_ports
+
+from groundtone.device.line import Line
+from groundtone.errors import GroundtoneError, InputError
+
+# Raspberry Pi and Espressif, then the bridges on ESP32 boards: Silicon Labs, WCH and FTDI.
+_VENDORS = (0x2E8A, 0x303A, 0x10C4, 0x1A86, 0x0403)
+
+
+def served_port_note() -> Path:
+    """Where `groundtone sim --serve` leaves the name of its port."""
+    return Path(tempfile.gettempdir()) / f"groundtone-{getpass.getuser()}.port"
+
+
+def board_ports() -> list[str]:
+    """USB serial ports that could be a Pico or an ESP32. No other port is ever written to."""
+    return sorted(port.device for port in list_ports.comports() if port.vid in _VENDORS)
+
+
+def _answers(port: str) -> bool:
+    try:
+        line = Line(port, time.sleep, time.time)
+    except GroundtoneError:
+        return False
+    try:
+        for _ in range(3):
+            line.send("status", {})
+            if line.receive(1.5):
+                return True
+    except GroundtoneError:
+        pass
+    finally:
+        line.close()
+    return False
+
+
+def find_port() -> str:
+    """$GROUNDTONE_PORT, or else the one instrument on USB, or else a simulator that is being served."""
+    if named := os.environ.get("GROUNDTONE_PORT"):
+        return named
+    found = board_ports()
+    if len(found) > 1:
+        found = [port for port in found if _answers(port)]
+    if len(found) > 1:
+        raise InputError(f"several instruments are connected ({', '.join(found)}): choose one with --port")
+    note = served_port_note()
+    if not found and note.is_file() and _answers(served := note.read_text(encoding="utf-8")):
+        return served
+    if not found:
+        raise InputError(
+            "no instrument found: plug one in or name it with --port; `groundtone sim --serve` runs one"
+        )
+    return found[0]

@@ -1,0 +1,96 @@
+"""A recording's instrument response as StationXML, for ObsPy and other seismological software."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+_ORIENTATIONS = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}  # azimuth, dip
+_REFERENCE_HZ = 10.0
+
+
+def _response(instrument: dict[str, Any], geophone: dict[str, float]) -> Any:
+    from obspy.core.inventory import (
+        CoefficientsTypeResponseStage,
+        InstrumentSensitivity,
+        PolesZerosResponseStage,
+        Response,
+    )
+
+    def analog(number: int, units: str, zeros: list[complex], poles: list[complex], scale: float) -> Any:
+        s = 2j * np.pi * _REFERENCE_HZ
+        shape = abs(np.prod([s - zero for zero in zeros]) / np.prod([s - pole for pole in poles]))
+        kind = "LAPLACE (RADIANS/SECOND)"
+        return PolesZerosResponseStage(
+            number, scale * shape, _REFERENCE_HZ, units, "V", kind, _REFERENCE_HZ, zeros, poles, 1 / shape
+        )
+
+    omega, corner, order = (
+        2 * np.pi * geophone["frequency_hz"],
+        2 * np.pi * instrument["filter_hz"],
+        instrument["filter_poles"],
+    )
+    coil = np.roots([1, 2 * geophone["damping"] * omega, omega**2]).astype(complex).tolist()
+    butterworth = (corner * np.exp(1j * np.pi * (2 * np.arange(order) + order + 1) / (2 * order))).tolist()
+    stages = [
+        analog(1, "M/S", [0j, 0j], coil, geophone["sensitivity_v_m_s"]),
+        analog(2, "V", [], butterworth, instrument["gain"] * corner**order),
+        CoefficientsTypeResponseStage(
+            3, 32768 / instrument["full_scale_v"], _REFERENCE_HZ, "V", "COUNTS", "DIGITAL", numerator=[], denominator=[],
+            decimation_input_sample_rate=instrument["rate_hz"], decimation_factor=1, decimation_offset=0,
+            decimation_delay=0.0, decimation_correction=0.0,
+        ),
+    ]  # fmt: skip
+    overall = float(np.prod([stage.stage_gain for stage in stages]))
+    return Response(
+        instrument_sensitivity=InstrumentSensitivity(overall, _REFERENCE_HZ, "M/S", "COUNTS"),
+        response_stages=stages,
+    )
+
+
+def write_stationxml(sidecar: dict[str, Any], path: Path) -> None:
+    """Without GPS the position is 0, 0, which the format has no way to leave out, and a comment says so."""
+    from obspy import UTCDateTime
+    from obspy.core.inventory import Channel, Comment, Inventory, Network, Site, Station
+
+    instrument, fix = sidecar["instrument"], sidecar["position"]
+    place = (
+        (fix["latitude_e7"] / 1e7, fix["longitude_e7"] / 1e7, fix["elevation_m"] or 0.0)
+        if fix
+        else (0.0, 0.0, 0.0)
+    )
+    start = UTCDateTime(ns=sidecar["clock"]["start_us"] * 1000)
+    length_s = (sidecar.get("result") or {}).get("recorded_s")
+    span = {"start_date": start, "end_date": start + length_s + 1 if length_s else None}
+    notes = [] if fix else ["No GPS fix: the position is unknown."]
+    notes.append(
+        "Geophones measured by a release test."
+        if instrument["calibrated"]
+        else "Nominal geophones: not calibrated."
+    )
+    channels = [
+        Channel(
+            f"EH{name}",
+            "",
+            *place,
+            0.0,
+            azimuth=azimuth,
+            dip=dip,
+            sample_rate=instrument["rate_hz"],
+            response=_response(instrument, geophone),
+            **span,
+        )
+        for (name, (azimuth, dip)), geophone in zip(
+            _ORIENTATIONS.items(), instrument["geophones"], strict=True
+        )
+    ]
+    site = Site(sidecar["site"] or sidecar["id"])
+    station = Station(
+        sidecar["station"],
+        *place,
+        channels=channels,
+        site=site,
+        comments=[Comment(note) for note in notes],
+        **span,
+    )
+    Inventory([Network("XX", stations=[station])], source="Groundtone").write(str(path), format="STATIONXML")

@@ -1,0 +1,30 @@
+"""`sys.stdin`, `sys.stdout` and `select`, on the board's console."""
+
+import chip
+
+POLLIN, POLLOUT = 1, 4
+
+
+class _Stream:
+    def __init__(self) -> None:
+        self.buffer = self
+
+    def readinto(self, into: bytearray) -> int:
+        for i in range(len(into)):
+            into[i] = chip.console_read()
+        return len(into)
+
+    def write(self, data: bytes) -> int:
+        return chip.console_write(bytes(data))
+
+
+stdin, stdout = _Stream(), _Stream()
+
+
+class poll:
+    def register(self, stream: _Stream, events: int) -> None:
+        self._stream, self._events = stream, events
+
+    def poll(self, timeout_ms: int) -> list[tuple[_Stream, int]]:
+        ready = chip.console_readable() if self._events == POLLIN else chip.console_writable()
+        return [(self._stream, self._events)] if ready else []

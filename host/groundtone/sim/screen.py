@@ -1,0 +1,46 @@
+"""Reading the display as a person would, from its pixels alone."""
+
+import runpy
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundtone.resources import FIRMWARE
+
+
+@cache
+def _letters() -> dict[bytes, str]:
+    glyphs = runpy.run_path(str(FIRMWARE / "groundtone_device" / "ui" / "font.py"))["GLYPHS"]
+    return {glyphs[at : at + 5] + b"\0": chr(32 + at // 5) for at in range(0, len(glyphs), 5)}
+
+
+def _spell(pixels: NDArray[np.bool_]) -> str:
+    """Cells of six columns; one that holds no letter comes out as a NUL."""
+    columns = np.packbits(pixels, axis=0, bitorder="little").tobytes()
+    return "".join(_letters().get(columns[at : at + 6], "\0") for at in range(0, len(columns) - 5, 6))
+
+
+def _large(pixels: NDArray[np.bool_], row: int, scale: int) -> str:
+    rows = pixels[8 * row : 8 * (row + scale)]
+    for count in range(1, (128 + scale) // (6 * scale) + 1):
+        left = (128 - (6 * count - 1) * scale) // 2
+        padded = np.pad(rows, ((0, 0), (0, scale)))
+        text = _spell(padded[2 : 2 + 7 * scale : scale, left : left + 6 * count * scale : scale])
+        if text.strip() and "\0" not in text and not rows[:, :left].any():
+            return text
+    return ""
+
+
+def read_screen(pixels: NDArray[np.bool_]) -> str:
+    """The text of each row, small or large. Bars and curves are left out."""
+    lines, row = [], 0
+    while row < 8:
+        strip = pixels[8 * row : 8 * row + 8]
+        text, height = _spell((strip ^ strip[:, :1].all())[:, 1:]), 1
+        for scale in (3, 2):
+            if height == 1 and "\0" in text and row + scale <= 8 and (large := _large(pixels, row, scale)):
+                text, height = large, scale
+        lines.append(text.replace("\0", " ").rstrip())
+        row += height
+    return "\n".join(lines)
