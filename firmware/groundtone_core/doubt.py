@@ -1,6 +1,6 @@
 """How far a curve can be believed, given the instrument's noise and the scatter of the windows."""
 
-from math import log, sqrt
+from math import log
 
 from groundtone_core.evidence import Evidence
 from groundtone_core.peaks import Peak
@@ -12,15 +12,18 @@ if TYPE_CHECKING:
 
 MIN_SNR = 1.6
 _NOISE_POWER = 1.25**2  # a real amplifier may be a quarter noisier than its profile
-_TOLERANCE = 0.04  # a rival is a grid point at least this far from f0, in ln f
-_SURE = 2.5  # standard errors by which a peak must beat every rival
-_FULL_S = 1800
-_LEAST_DOUBT = 0.2
+_RIVAL = 0.04
+_TOP = 0.4
+
+
+def resolved_span(evidence: Evidence) -> range:
+    """The grid points with enough cycles in a window."""
+    return evidence.span(MIN_CYCLES / evidence.window_s, 1e9)
 
 
 def usable_span(evidence: Evidence, index: int) -> range:
     """The unbroken run of grid points above the noise that holds `index`, or else the longest."""
-    best = evidence.span(MIN_CYCLES / evidence.window_s, 1e9)
+    best = resolved_span(evidence)
     h, v = evidence.h_snr, evidence.v_snr
     if h is None or v is None:
         return best
@@ -51,29 +54,46 @@ def hiss_only(snr: "Sequence[float] | None") -> bool:
     return max(sample) < 1.8 * min(sample)
 
 
-def certainty(evidence: Evidence, hv: "Sequence[float]", peak: Peak) -> tuple[float, float]:
-    """How surely the true maximum is within 5 % of f0, where 1 is enough: as measured, and without noise.
+class Doubt:
+    """How far a peak's f0 may be from the true one, judged from the top of the peak.
 
-    Every point on the peak's upper half is a rival. Its drop from the top is counted in standard errors
-    of that drop, which is small close by because smoothing makes neighbours move together.
+    top        the grid points down to two thirds of its height
+    error      the standard error of ln f0
+    lead       the standard errors by which the peak beats the strongest point over 4 % away
+    off_centre the distance in ln f to the centre of the points that are as high within their errors
+    noise_pull how far the instrument's noise may have moved ln f0
     """
-    index, frequency = peak.index, evidence.frequency_hz
-    # The longer the recording, the less of its f0 a full one could change, noise aside.
-    ground = 1 - 1 / max(1, evidence.v_snr[index]) ** 2 if evidence.v_snr is not None else 1
-    doubt = max(_LEAST_DOUBT, 1 - ground * ground * evidence.windows * evidence.window_s / _FULL_S)
-    unit = _SURE * sqrt(2 * doubt) * evidence.error(index)
-    together, loss = 15.7 / evidence.bandwidth**2, noise_loss(evidence, index)
-    stride = max(1, len(hv) // 200)
-    measured = corrected = 9.0
-    for step in (-stride, stride):
-        i, drop = index + step, 0.0
-        while 0 <= i < len(hv) and drop < 0.6:
-            away = log(frequency[i] / peak.f0_hz) ** 2
-            if away > _TOLERANCE**2:
-                apart = away / (away + together)
-                drop = log(peak.amplitude / hv[i])
-                lift = (noise_loss(evidence, i) - loss) * (1 + apart) / 2
-                measured = min(measured, drop / (unit * apart))
-                corrected = min(corrected, (drop - lift) / (unit * apart))
-            i += step
-    return measured, corrected
+
+    def __init__(self, evidence: Evidence, hv: "Sequence[float]", peak: Peak) -> None:
+        index, frequency = peak.index, evidence.frequency_hz
+        # Smoothing makes near neighbours move together, so that a small drop to them says as much as a
+        # large one further off.
+        together, loss = 15.7 / evidence.bandwidth**2, noise_loss(evidence, index)
+        error, stride = evidence.error(index), max(1, len(hv) // 200)
+        fall, width, tilt, highest, moved, ends = 9.0, 0.0, 0.0, error / 2, 0.0, []
+        moment, mass = 0.0, 3 * error
+        for step in (-stride, stride):
+            i, away, drop, lift = index, 0.0, 0.0, 0.0
+            while drop < _TOP and 0 <= i + step < len(hv):
+                i += step
+                inner, higher = away, drop
+                away, drop = abs(log(frequency[i] / peak.f0_hz)), log(peak.amplitude / hv[i])
+                lift = noise_loss(evidence, i) - loss
+                if lift - drop > highest:
+                    highest, moved = lift - drop, away
+                if drop < 3 * error:
+                    moment += step * away * (3 * error - drop)
+                    mass += 3 * error - drop
+                if away > _RIVAL or drop >= _TOP:
+                    fall = min(fall, drop * (1 + together / (away * away)))
+                if drop >= _TOP:
+                    away -= (away - inner) * (drop - _TOP) / (drop - higher)
+            width += away / 2
+            tilt = lift - tilt
+            ends.append(i)
+        self.top = range(ends[0], ends[1] + 1)
+        self.off_centre = abs(moment) / (mass * stride)
+        self.lead = fall / error
+        # The factor and the power are fitted to modelled and real sites: the width tells most.
+        self.error = 1.4 * error * width / max(0.02, min(1, fall)) ** 0.3
+        self.noise_pull = max(moved, abs(tilt) * width / (4 * _TOP))

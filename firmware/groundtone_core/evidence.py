@@ -56,4 +56,4 @@ class Evidence:
         A few windows can agree by luck, so their deviation counts as at least that of Gaussian noise.
         """
         gaussian = 0.06 * self.bandwidth / (self.frequency_hz[index] * self.window_s)
-        return sqrt(max(gaussian, (gaussian + log(self.sigma[index]) ** 2) / 2) / self.windows)
+        return sqrt(max(gaussian, log(self.sigma[index]) ** 2) / self.windows)

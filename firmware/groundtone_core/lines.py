@@ -9,7 +9,6 @@ if TYPE_CHECKING:
 
     from groundtone_core.evidence import Evidence
 
-_ALONE = 1.6  # a line on one component must stand this many times higher than one on both
 _RESOLVED_BINS = 120  # below this bin, a sharp resonance of H is as narrow as a line
 _MILD = 0.6  # a line that adds less than this share to the smoothed H and V can be subtracted
 
@@ -31,8 +30,10 @@ def _measure(x: "Sequence[float]", k: int, core: int) -> tuple[float, float]:
     side = max(core, min(10, k // 4))
     left, right = x[max(0, k - core - side) : k - core], x[k + core + 1 : k + core + 1 + side]
     low, high = sum(left) / len(left) + 1e-30, sum(right) / len(right)
-    # A neighbour on each side that is nearly as tall makes a comb, which excites the ground like noise.
-    height = x[k] / max(low, high, min(max(left), max(right)))
+    # Tall neighbours on both sides make a comb, which excites the ground as noise does.
+    below, above = max(left), max(right)
+    comb = below > 1.6 * low and above > 1.6 * high and below * above > 0.06 * x[k] * x[k]
+    height = x[k] / (1.3 * max(below, above) if comb else max(low, high, min(below, above)))
     return height, max(0, 2 * sum(x[k - core : k + core + 1]) / (low + high) - 2 * core - 1)
 
 
@@ -56,12 +57,14 @@ def find_lines(
     """
     found = Lines()
     found.sizes = []
-    both = 1.6 + 1.3 / sqrt(windows)
-    alone = _ALONE * both
+    chance = 1.5 / sqrt(windows)
     start, last, end = max(8, int(0.85 * low_hz / step_hz)), -9, len(v) - len(v) // 50 - 6
     while start < end:
         stop = min(end, start + max(6, start // 12))
-        for x, needed in ((v, both), (h, alone)):
+        # Smoothing dilutes a line less at low frequencies, so that a fainter one matters there. In the
+        # lowest bins, though, the ocean's microseism is nearly as narrow.
+        tall = chance + (2.2 if start < 14 else 1.3 + min(0.45, start / 600))
+        for x, needed in ((v, tall), (h, 1.3 * tall)):
             top = max(x[start:stop])
             if top <= needed * min(x[start - 3], x[stop + 2]):
                 continue
@@ -72,7 +75,16 @@ def find_lines(
             if k - last <= core or top < x[k - 1] or top < x[k + 1]:
                 continue
             (h_height, h_area), (v_height, v_area) = _measure(h, k, core), _measure(v, k, core)
-            if min(h_height, v_height) > both or max(v_height, h_height * (k > _RESOLVED_BINS)) > alone:
+            # A resonance can be as narrow on H as a line, but it is not on V, and it lifts H/V beside it.
+            if (
+                v_height > (tall if h_height > tall else 1.25 * tall)
+                or (h_height > 3 * tall and k > _RESOLVED_BINS)
+                or (
+                    h_height > 1.3 * tall
+                    and min(h[k - core], h[k + core]) < 0.4 * h[k]
+                    and h[k] * v_height < min(5, k / 14) * v[k] * h_height
+                )
+            ):
                 last = k
                 found.append(k * step_hz)
                 low, high = _leakage_end(h, v, k, core, -1), _leakage_end(h, v, k, core, 1)

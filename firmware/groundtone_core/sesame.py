@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
 MIN_CYCLES = 10
+# On a level top, which point of a bound is highest is chance: heights this close count as equal.
+_TIE = 0.04
 
 # Upper end of each class of f0 in Hz, then epsilon / f0 and theta.
 _CLASSES = ((0.2, 0.25, 3.0), (0.5, 0.20, 2.5), (1.0, 0.15, 2.0), (2.0, 0.10, 1.78), (1e30, 0.05, 1.58))
@@ -35,13 +37,15 @@ def clarity(evidence: Evidence, hv: "Sequence[float]", peak: Peak) -> list[bool]
     sigma, f0, several = evidence.sigma, peak.f0_hz, evidence.windows > 1
     _, epsilon, theta = next(row for row in _CLASSES if f0 < row[0])
     first, end = _around(evidence, peak, 0.25, 4)
-    near = range(*_around(evidence, peak, 1 / 1.5, 1.5))
-    bounds = (max((hv[i] * sigma[i], i) for i in near), max((hv[i] / sigma[i], i) for i in near))
+    near, close = range(*_around(evidence, peak, 1 / 1.5, 1.5)), range(*_around(evidence, peak, 0.95, 1.05))
+    tie = 1 + min(_TIE, evidence.error(peak.index))
     return [
         min(hv[first : peak.index + 1]) < peak.amplitude / 2,
         min(hv[peak.index : end]) < peak.amplitude / 2,
         peak.amplitude > MIN_AMPLITUDE,
-        several and all(abs(evidence.frequency_hz[i] / f0 - 1) <= 0.05 for _, i in bounds),
+        several
+        and max(hv[i] * sigma[i] for i in near) <= tie * max(hv[i] * sigma[i] for i in close)
+        and max(hv[i] / sigma[i] for i in near) <= tie * max(hv[i] / sigma[i] for i in close),
         several and evidence.peak_spread_hz[peak.index // search_stride(len(hv))] < epsilon * f0,
         several and sigma[peak.index] < theta,
     ]

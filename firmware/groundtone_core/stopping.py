@@ -3,15 +3,16 @@
 from math import ceil
 
 from groundtone_core.evidence import Evidence
-from groundtone_core.verdict import Decision
+from groundtone_core.verdict import FULL_S, Decision
 
-_MIN_WINDOWS = 5
-_MIN_S = 200
+_MIN_WINDOWS = 4
+_MIN_S = 160
 _STEADY_WINDOWS = 3
 _STEADY = 0.025
 _NO_PEAK_S = 600
 _HOPELESS_S = 900
-_LONGEST_S = 1800
+_LEAD = 4.4
+_ERROR, _SMALL_ERROR, _CYCLES = 0.032, 0.015, 580
 
 
 class StopRule:
@@ -22,21 +23,24 @@ class StopRule:
         self.windows_left = _MIN_WINDOWS  # the best guess so far, for the countdown; 0 means stop
 
     def update(self, evidence: Evidence, decision: Decision) -> None:
-        count, window_s, certainty = evidence.windows, evidence.window_s, decision.certainty
+        count, window_s, doubt = evidence.windows, evidence.window_s, decision.doubt
         f0 = decision.peak.f0_hz if decision.peak else 0.0
         self._recent = self._recent[1 - _STEADY_WINDOWS :] + [f0]
         while abs(self._recent[0] - f0) > _STEADY * f0:
             self._recent.pop(0)
         needed = max(_MIN_WINDOWS, _MIN_S / window_s)
-        if decision.verdict == "clear":
-            needed = max(needed, count + _STEADY_WINDOWS - len(self._recent))
-            if decision.rival:
-                needed = max(needed, _NO_PEAK_S / window_s)
-        elif count < needed - 2:
-            pass  # too early to guess
-        elif certainty is not None and decision.verdict == "unclear":
-            # The standard error falls as the root of the number of windows.
-            needed = max(needed, count + 1, count / max(0.6, certainty) ** 2)
-        else:
-            needed = max(needed, (_HOPELESS_S if decision.peak else _NO_PEAK_S) / window_s)
-        self.windows_left = max(0, ceil(min(needed, _LONGEST_S / window_s)) - count)
+        if doubt:
+            # Errors fall as the root of the number of windows. A flat top matters less as time goes by.
+            lead = _LEAD**2 * max(0.1, 1 - (count * window_s / FULL_S) ** 2)
+            error = doubt.error + doubt.noise_pull / 2
+            needed = max(
+                needed,
+                count * lead / max(0.1, doubt.lead) ** 2,
+                count * (error / _ERROR) ** 2,
+                min(_CYCLES / (f0 * window_s), count * (error / _SMALL_ERROR) ** 2),
+                count + max(_STEADY_WINDOWS - len(self._recent), decision.verdict != "clear"),
+                _NO_PEAK_S / window_s if decision.rival else 0,
+            )
+        elif count >= needed:
+            needed = (_HOPELESS_S if decision.peak else _NO_PEAK_S) / window_s
+        self.windows_left = max(0, ceil(min(needed, FULL_S / window_s)) - count)

@@ -1,12 +1,12 @@
 """From a recording's evidence to its peak and whether to trust it (docs/verdicts.md)."""
 
-from math import exp, log
+from math import exp, log, sqrt
 
 from groundtone_core import sesame
 from groundtone_core.evidence import Evidence
 from groundtone_core.lines import without_lines
 from groundtone_core.peaks import MIN_AMPLITUDE, Peak, humps
-from groundtone_core.doubt import certainty, hiss_only, noise_loss, usable_span
+from groundtone_core.doubt import Doubt, hiss_only, noise_loss, resolved_span, usable_span
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,14 +15,17 @@ if TYPE_CHECKING:
 MIN_WINDOWS = 3
 _STANDS, _LISTED, _HUMP = 2.0, 1.7, 1.1  # contrasts
 _CHANCE = 3.5  # standard errors of contrast that the scatter of the windows can make
+FULL_S = 1800
+_FULL_CREDIT = 0.9
+_MAX_ERROR, _MAX_PULL = 0.033, 0.03
 _FLAT_BAND_HZ = (0.5, 15.0)  # what must be above the noise before a site is called flat
 
 
 class Decision:
     """`reason` is one plain sentence, empty for `clear`. `peak` is the one reported as f0.
 
-    For the stopping rule: `certainty` reaches 1 when f0 is known well enough, and is None where more windows
-    cannot make the peak clear; `rival` says that a lower hump may yet become f0.
+    For the stopping rule: `doubt` is that of f0, and None where more windows cannot make the peak clear;
+    `rival` says that a lower hump may yet become f0.
     """
 
     def __init__(self, verdict: str, reason: str = "") -> None:
@@ -34,19 +37,20 @@ class Decision:
         self.reliability = [False] * 3
         self.clarity = [False] * 6
         self.warnings: list[str] = []
-        self.certainty: float | None = None
+        self.doubt: Doubt | None = None
         self.rival = False
 
 
-def _pick(evidence: Evidence, hv: "Sequence[float]", hidden: bytearray, decision: Decision) -> bool:
-    """Fill in the peaks, and say whether the one taken as f0 stands clear."""
+def _pick(evidence: Evidence, hv: "Sequence[float]", hidden: bytearray, decision: Decision) -> str:
+    """Fill in the peaks. Returns what is wrong with the shape of the one taken as f0, if anything."""
     frequency = evidence.frequency_hz
     lowest_hz = sesame.MIN_CYCLES / evidence.window_s
-    best, chosen, listed, standing = -9.0, 0, [], False
+    best, chosen, lower, listed, standing, doubted = -9.0, 0, 0, [], False, ""
     for i, contrast in humps(hv, MIN_AMPLITUDE):
         if contrast < _HUMP or frequency[i] < lowest_hz:
             continue
-        error = evidence.error(i)
+        # With so few cycles in a window, tilt and wind make humps that come and go.
+        error = evidence.error(i) * (2 if frequency[i] < 1.6 * lowest_hz else 1)
         if hidden[i - 1] or hidden[i + 1]:
             contrast *= 1.4  # its top may be under the line
         score = log(contrast) - _CHANCE * error
@@ -57,52 +61,72 @@ def _pick(evidence: Evidence, hv: "Sequence[float]", hidden: bytearray, decision
         if score > 0 and contrast > _STANDS:
             chosen, standing = i, True
         else:
-            if score > best and score > -2 * error:
-                best, chosen = score, i
+            merit = score + error + log(hv[i]) / 4
+            if merit > best and score > -2 * error:
+                best, chosen = merit, i
             if frequency[i] > 2 * frequency[0] and contrast * exp(error) > _STANDS:
                 decision.rival = True
+            if contrast > 1.4 and score > -error:
+                lower = i
+    if standing and lower:
+        decision.warnings.append("the hump at %.2f Hz may be a lower peak" % frequency[lower])
+        if hv[lower] > hv[chosen] and 4 * frequency[lower] > frequency[chosen]:
+            doubted = "f0 may be an overtone of a lower hump"
     for i in sorted(set(listed + [chosen])) if chosen else ():
         decision.peaks.append(Peak(frequency, hv, i))
+        # Taking a line out of V raises the curve, but no peak is reported higher than it was measured.
+        if not hidden[i]:
+            decision.peaks[-1].amplitude *= min(1, evidence.hv[i] / hv[i])
         if i == chosen:
             decision.peak = decision.peaks[-1]
-    return standing
+    return doubted if standing else "the hump does not fall to half on both sides"
+
+
+def _covered(evidence: Evidence, hidden: bytearray, factor: float) -> bool:
+    """Whether machine lines hide an unbroken stretch of the band this many times wide."""
+    return b"\1" * len(evidence.span(0, factor * evidence.frequency_hz[0])) in bytes(hidden)
 
 
 def _judge_peak(
-    evidence: Evidence, hv: "Sequence[float]", hidden: bytearray, usable: range, standing: bool, out: Decision
+    evidence: Evidence, hv: "Sequence[float]", hidden: bytearray, usable: range, flaw: str, out: Decision
 ) -> tuple[str, str]:
     peak = out.peak
     assert peak
     reliable = out.reliability = sesame.reliability(evidence, peak)
     clear = out.clarity = sesame.clarity(evidence, hv, peak)
-    measured, corrected = certainty(evidence, hv, peak)
-    noisy = evidence.v_snr is not None
-    near = evidence.span(max(peak.f0_hz / 1.5, sesame.MIN_CYCLES / evidence.window_s), peak.f0_hz * 1.5)
-    cut_off = near.start < usable.start or near.stop > usable.stop
-    if noisy and (peak.index not in usable or corrected < min(0.5, measured - 0.5) or cut_off > standing):
-        return "too_quiet", "instrument noise hides the peak's true shape"
-    close = evidence.span(peak.f0_hz / 1.06, peak.f0_hz * 1.06)
-    if any(hidden[close.start : close.stop]):
+    doubt, ground = Doubt(evidence, hv, peak), 1.0
+    if evidence.v_snr is not None:
+        if max(doubt.top.start, resolved_span(evidence).start) < usable.start or doubt.top.stop > usable.stop:
+            return "too_quiet", "instrument noise hides part of the peak"
+        if doubt.noise_pull > _MAX_PULL and noise_loss(evidence, peak.index) > 0.02:
+            return "too_quiet", "instrument noise may have moved the peak"
+        ground -= 1 / evidence.v_snr[peak.index] ** 2
+    if any(hidden[max(0, peak.index - len(doubt.top) // 4 - 1) : peak.index + len(doubt.top) // 4 + 2]):
         return "unclear", "a machine line covers part of the peak"
-    if not standing:
-        return "unclear", "the hump does not fall to half on both sides"
-    if not (reliable[2] and clear[5]):
-        reason = "H/V varies too much between windows"
-    elif not reliable[1]:
-        reason = "too few cycles of f0: record longer"
-    elif not (clear[0] and clear[1]):
-        reason = "the peak is too broad"
-    else:
-        reason = "the peak moves between windows"
+    if flaw:
+        return "unclear", flaw
     # Of SESAME's criteria, the number of cycles and the agreement of the bounds mend with time.
     if reliable[2] and sum(clear) - clear[3] >= 4:
-        out.certainty = min(measured, corrected)
-    if not all(reliable) or sum(clear) < 5:
-        return "unclear", reason
-    if measured < 1:
-        return "unclear", "f0 is not yet known to 5 %: record longer"
-    if corrected < 1:
-        return "too_quiet", "instrument noise may have moved the peak"
+        out.doubt = doubt
+    if not reliable[1]:
+        return "unclear", "too few cycles of f0: record longer"
+    if not reliable[2] or (sum(clear) < 5 and not clear[5]):
+        return "unclear", "H/V varies too much between windows"
+    if sum(clear) < 5:
+        return "unclear", "the peak moves between windows" if clear[0] and clear[
+            1
+        ] else "the peak is too broad"
+    # A full recording is the standard, broad peak or not; the part of it that is noise earns no such credit.
+    share = min(1, 1.1 * evidence.windows * evidence.window_s / FULL_S) * ground * ground
+    error = max(doubt.error * sqrt(1 - _FULL_CREDIT * share * share), min(doubt.error, doubt.off_centre))
+    if error + doubt.noise_pull / 2 > _MAX_ERROR:
+        if ground < 0.95:
+            return "too_quiet", "instrument noise blurs the peak: f0 is not known to 5 %"
+        return "unclear", "f0 is not known to 5 %: record longer"
+    if doubt.error > _MAX_ERROR:
+        out.warnings.append("broad peak: f0 may be off by %d %%" % round(100 * doubt.error))
+    if ground < 0.85:
+        out.warnings.append("instrument noise lowers the peak's amplitude")
     return "clear", ""
 
 
@@ -118,14 +142,14 @@ def _judge_no_peak(
         return "unclear", "H/V is above 2 on a slope, with no peak in the band"
     for i in range(0, len(hv), max(1, len(hv) // 100)):
         if hv[i] > 1.2:
-            if i not in usable:
+            if not usable.start <= i < usable.stop:
                 if hv[i] > 1.5 and evidence.v_snr is not None:
                     return "too_quiet", "instrument noise could hide a peak"
             elif hv[i] * exp(1.5 * evidence.error(i)) > MIN_AMPLITUDE:
                 verdict = "unclear", "H/V comes too close to 2 to rule out a peak"
             elif hv[i] * exp(1.5 * evidence.error(i) + noise_loss(evidence, i)) > MIN_AMPLITUDE:
                 return "too_quiet", "instrument noise could hide a peak"
-    if b"\1" * len(evidence.span(0, 2 * frequency[0])) in bytes(hidden):
+    if _covered(evidence, hidden, 2):
         return "unclear", "machine lines cover an octave of the band"
     return verdict
 
@@ -136,16 +160,31 @@ def decide(evidence: Evidence | None) -> Decision:
         return Decision("too_short", "no usable window")
     out, frequency = Decision(""), evidence.frequency_hz
     hv, hidden = without_lines(evidence)
-    standing = _pick(evidence, hv, hidden, out)
+    flaw = _pick(evidence, hv, hidden, out)
     usable = usable_span(evidence, out.peak.index if out.peak else -1)
     if out.peak:
-        out.verdict, out.reason = _judge_peak(evidence, hv, hidden, usable, standing, out)
+        out.verdict, out.reason = _judge_peak(evidence, hv, hidden, usable, flaw, out)
     else:
         out.verdict, out.reason = _judge_no_peak(evidence, hv, hidden, usable)
+    for name, snr, other in (
+        ("Z", evidence.v_snr, evidence.h_snr),
+        ("N and E", evidence.h_snr, evidence.v_snr),
+    ):
+        if snr is not None and other is not None and hiss_only(snr) and max(other) > 5 * max(snr):
+            out.verdict, out.reason = "too_quiet", "only noise on %s: check the wiring" % name
+            out.doubt = None
+    if not resolved_span(evidence):
+        out.verdict, out.reason = "too_short", "the windows are too short for this band"
     if evidence.windows < MIN_WINDOWS:
         out.verdict, out.reason = "too_short", "fewer than %d usable windows" % MIN_WINDOWS
-    if evidence.lines_hz:
-        out.warnings.append("machine line at %s Hz" % ", ".join("%.2f" % f for f in evidence.lines_hz))
+    warn, below = out.warnings.append, out.peak.index if out.peak else len(hv)
+    lines = ["%.2f" % line for line in evidence.lines_hz if line <= frequency[-1]]
+    if lines:
+        warn("machine line at %s Hz" % ", ".join(lines))
+        if out.peak and _covered(evidence, hidden[:below], 1.6):
+            warn("a lower peak could hide under a machine line")
     if usable:
         out.usable_band_hz = (frequency[usable[0]], frequency[usable[-1]])
+        if usable.start > resolved_span(evidence).start:
+            warn("instrument noise below %.2f Hz could hide a lower peak" % frequency[usable[0]])
     return out
