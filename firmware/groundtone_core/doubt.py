@@ -12,8 +12,8 @@ if TYPE_CHECKING:
 
 MIN_SNR = 1.6
 _NOISE_POWER = 1.25**2  # a real amplifier may be a quarter noisier than its profile
-_RIVAL = 0.04
-_TOP = 0.4
+_RIVAL = 0.04  # in ln f
+_TOP = 0.4  # in ln H/V
 
 
 def resolved_span(evidence: Evidence) -> range:
@@ -46,12 +46,21 @@ def noise_loss(evidence: Evidence, index: int) -> float:
     return 0.5 * log(max(0.05, 1 - _NOISE_POWER / (h * h)) / max(0.05, 1 - _NOISE_POWER / (v * v)))
 
 
-def hiss_only(snr: "Sequence[float] | None") -> bool:
-    """Whether a channel has the shape of the noise floor, which ground seen by a geophone never has."""
-    if snr is None:
-        return False
-    sample = [snr[i] for i in range(len(snr) // 4, len(snr), max(1, len(snr) // 25))]
-    return max(sample) < 1.8 * min(sample)
+def silent_channels(evidence: Evidence) -> str:
+    """The channels that show only hiss while the others show the ground.
+
+    Hiss has the shape of the noise floor, whatever its level, and ground seen by a geophone never has.
+    """
+    if evidence.h_snr is None or evidence.v_snr is None:
+        return ""
+    points = range(len(evidence.hv) // 4, len(evidence.hv), max(1, len(evidence.hv) // 25))
+    h, v = [evidence.h_snr[i] for i in points], [evidence.v_snr[i] for i in points]
+    for name, snr, other in (("Z", v, h), ("N and E", h, v)):
+        hiss, ground = max(snr) < 1.8 * min(snr), max(other) > 1.8 * min(other)
+        # An open input hisses louder than the floor. At the floor, the site may only be quiet.
+        if hiss and ground and (min(snr) > 2 or max(other) > 5 * max(snr)):
+            return name
+    return ""
 
 
 class Doubt:

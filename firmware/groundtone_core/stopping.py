@@ -11,8 +11,9 @@ _STEADY_WINDOWS = 3
 _STEADY = 0.025
 _NO_PEAK_S = 600
 _HOPELESS_S = 900
-_LEAD = 4.4
-_ERROR, _SMALL_ERROR, _CYCLES = 0.032, 0.015, 580
+_LEAD = 4.3
+_ERROR = 0.032
+_CYCLES, _SMALL_ERROR = 580, 0.015  # with fewer cycles of f0 than this, the error must be this small
 
 
 class StopRule:

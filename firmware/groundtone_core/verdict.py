@@ -3,10 +3,10 @@
 from math import exp, log, sqrt
 
 from groundtone_core import sesame
+from groundtone_core.doubt import Doubt, noise_loss, resolved_span, silent_channels, usable_span
 from groundtone_core.evidence import Evidence
 from groundtone_core.lines import without_lines
 from groundtone_core.peaks import MIN_AMPLITUDE, Peak, humps
-from groundtone_core.doubt import Doubt, hiss_only, noise_loss, resolved_span, usable_span
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,9 +15,9 @@ if TYPE_CHECKING:
 MIN_WINDOWS = 3
 _STANDS, _LISTED, _HUMP = 2.0, 1.7, 1.1  # contrasts
 _CHANCE = 3.5  # standard errors of contrast that the scatter of the windows can make
-FULL_S = 1800
-_FULL_CREDIT = 0.9
-_MAX_ERROR, _MAX_PULL = 0.033, 0.03
+FULL_S = 1800  # the length of a full recording, by usual practice
+_FULL_CREDIT = 0.9  # the share of f0's variance that a full recording is forgiven
+_MAX_ERROR, _MAX_PULL = 0.033, 0.03  # in ln f0
 _FLAT_BAND_HZ = (0.5, 15.0)  # what must be above the noise before a site is called flat
 
 
@@ -113,10 +113,8 @@ def _judge_peak(
     if not reliable[2] or (sum(clear) < 5 and not clear[5]):
         return "unclear", "H/V varies too much between windows"
     if sum(clear) < 5:
-        return "unclear", "the peak moves between windows" if clear[0] and clear[
-            1
-        ] else "the peak is too broad"
-    # A full recording is the standard, broad peak or not; the part of it that is noise earns no such credit.
+        return "unclear", "the peak moves between windows" if all(clear[:2]) else "the peak is too broad"
+    # A full recording is the standard, however broad the peak. Only ground counts towards it, not noise.
     share = min(1, 1.1 * evidence.windows * evidence.window_s / FULL_S) * ground * ground
     error = max(doubt.error * sqrt(1 - _FULL_CREDIT * share * share), min(doubt.error, doubt.off_centre))
     if error + doubt.noise_pull / 2 > _MAX_ERROR:
@@ -166,13 +164,13 @@ def decide(evidence: Evidence | None) -> Decision:
         out.verdict, out.reason = _judge_peak(evidence, hv, hidden, usable, flaw, out)
     else:
         out.verdict, out.reason = _judge_no_peak(evidence, hv, hidden, usable)
-    for name, snr, other in (
-        ("Z", evidence.v_snr, evidence.h_snr),
-        ("N and E", evidence.h_snr, evidence.v_snr),
-    ):
-        if snr is not None and other is not None and hiss_only(snr) and max(other) > 5 * max(snr):
-            out.verdict, out.reason = "too_quiet", "only noise on %s: check the wiring" % name
-            out.doubt = None
+    silent = silent_channels(evidence)
+    if silent:
+        out.verdict, out.reason, out.doubt = (
+            "too_quiet",
+            "no ground signal on %s: check the wiring" % silent,
+            None,
+        )
     if not resolved_span(evidence):
         out.verdict, out.reason = "too_short", "the windows are too short for this band"
     if evidence.windows < MIN_WINDOWS:
