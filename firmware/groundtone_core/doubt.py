@@ -79,7 +79,9 @@ class Doubt:
         # large one further off.
         together, loss = 15.7 / evidence.bandwidth**2, noise_loss(evidence, index)
         error, stride = evidence.error(index), max(1, len(hv) // 200)
-        fall, width, tilt, highest, moved, ends = 9.0, 0.0, 0.0, error / 2, 0.0, []
+        # Faint noise can tip a level top to another point, but then the scatter is to blame.
+        highest = error / 2 if loss < 0.05 else 0.0
+        fall, width, tilt, moved, ends = 9.0, 0.0, 0.0, 0.0, []
         moment, mass = 0.0, 3 * error
         for step in (-stride, stride):
             i, away, drop, lift = index, 0.0, 0.0, 0.0

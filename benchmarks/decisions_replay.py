@@ -1,0 +1,100 @@
+"""A recording replayed window by window, as the instrument sees it, for decisions.py.
+
+The evidence after every window comes from running sums, which is far quicker than analysing the recording
+again each time. check() proves that it equals the pipeline's.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from decisions_sites import PROFILE
+from numpy.typing import NDArray
+from scipy.signal.windows import tukey
+
+from groundtone.hv.pipeline import analyse
+from groundtone.hv.smoothing import konno_ohmachi
+from groundtone.records import Recording
+from groundtone_core.evidence import Evidence
+from groundtone_core.instrument import describe, noise_floor
+from groundtone_core.lines import find_lines
+from groundtone_core.peaks import search_ranges
+from groundtone_core.presets import DEFAULTS, GRID_POINTS, TAPER
+from groundtone_core.screening import screen_window
+from groundtone_core.stopping import StopRule
+from groundtone_core.verdict import Decision, decide
+
+_POINTS, _WINDOW_S, _B = 4096, DEFAULTS["window_s"], DEFAULTS["bandwidth"]
+_GRID = np.geomspace(*DEFAULTS["band_hz"], GRID_POINTS)
+_BINS = np.arange(int(_GRID[-1] * 10 ** (np.pi / _B) * _WINDOW_S) + 1) / _WINDOW_S
+_WEIGHTS = konno_ohmachi(_BINS, _GRID, _B)
+_TAPER = tukey(_POINTS, TAPER) / np.sqrt(50 * (tukey(_POINTS, TAPER) ** 2).sum())
+
+
+@dataclass(frozen=True)
+class Outcome:
+    decision: Decision
+    minutes: float
+    lines_hz: tuple[float, ...] = ()
+
+
+@cache
+def _floors(full_scale_v: float) -> NDArray:
+    return np.array([noise_floor(describe(PROFILE, full_scale_v), f, "quadratic") for f in _GRID]).T
+
+
+def _running(rows: NDArray) -> tuple[NDArray, NDArray]:
+    """Mean and deviation of the first row, the first two, and so on."""
+    count = np.arange(1, len(rows) + 1)[:, None]
+    mean = rows.cumsum(axis=0) / count
+    return mean, np.sqrt(((rows**2).cumsum(axis=0) - count * mean**2).clip(0) / (count - 1).clip(1))
+
+
+def replay(recording: Recording) -> tuple[Outcome, Outcome]:
+    """What the instrument says at its automatic stop (or the record's end), and on the whole record."""
+    assert recording.sidecar
+    instrument, samples = recording.sidecar["instrument"], recording.segments[0].samples
+    windows = samples[:, : samples.shape[1] // _POINTS * _POINTS].reshape(3, -1, _POINTS).swapaxes(0, 1)
+    rms = windows.reshape(len(windows), 3, -1, 128).std(axis=3).tolist()
+    clipped = np.abs(windows).max(axis=(1, 2)) >= instrument["clip_counts"]
+    kept = [i for i in range(len(windows)) if screen_window(rms[i], clipped[i], True) is None]
+    length = len(windows) * _WINDOW_S / 60
+    if not kept:
+        return Outcome(decide(None), length), Outcome(decide(None), length)
+    centred = windows[kept] - windows[kept].mean(axis=2, keepdims=True)
+    v, n, e = np.abs(np.fft.rfft(centred * _TAPER)[..., : len(_BINS)]).swapaxes(0, 1)
+    raw = np.array([np.hypot(n, e) / np.sqrt(2), v])
+    logs = np.log(raw @ _WEIGHTS)
+    ratio, sums = logs[0] - logs[1], raw.cumsum(axis=1)
+    hv, sigma = np.exp(_running(ratio))
+    tops = [_GRID[a + ratio[:, a:b].argmax(axis=1)] for a, b in search_ranges(_GRID.tolist())]
+    spread = _running(np.transpose(tops))[1]
+    snr = np.exp([_running(rows)[0] for rows in logs]) / _floors(instrument["full_scale_v"])[:, None]
+
+    def after(i: int) -> Evidence:
+        lines = find_lines(sums[0, i].tolist(), sums[1, i].tolist(), 1 / _WINDOW_S, _GRID[0], i + 1)
+        grid, mean, deviation, peaks = (row.tolist() for row in (_GRID, hv[i], sigma[i], spread[i]))
+        h_snr, v_snr = snr[:, i].tolist()
+        return Evidence(grid, mean, deviation, peaks, i + 1, _WINDOW_S, _B, h_snr, v_snr, lines)
+
+    last = after(len(kept) - 1)
+    whole, rule = Outcome(decide(last), length, tuple(last.lines_hz)), StopRule()
+    for i, window in enumerate(kept):
+        evidence = after(i)
+        decision = decide(evidence)
+        rule.update(evidence, decision)
+        if not rule.windows_left:
+            return Outcome(decision, (window + 1) * _WINDOW_S / 60, tuple(evidence.lines_hz)), whole
+    return whole, whole
+
+
+def check(recording: Recording) -> None:
+    """Raise unless the replay of a recording with a peak ends where the pipeline does."""
+    decision, result = replay(recording)[1].decision, analyse(recording)
+    assert decision.peak
+    assert decision.verdict == result.verdict
+    np.testing.assert_allclose(
+        [decision.peak.f0_hz, decision.peak.amplitude, *(decision.usable_band_hz or ())],
+        [result.f0_hz, result.amplitude, *(result.usable_band_hz or ())],
+        rtol=1e-3,
+    )

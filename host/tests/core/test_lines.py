@@ -1,0 +1,68 @@
+"""Machine lines, through the whole pipeline."""
+
+import numpy as np
+import pytest
+
+from groundtone.hv.pipeline import analyse
+from groundtone.records import Recording, Segment
+
+POINTS = 4096 * 15
+
+
+def site(f0=None, q=5.0, line_hz=None, height=30.0, h_over_v=1.0, wander=0.0, harmonics=1, seed=0):
+    """White noise with a resonance on H. The line is `height` times the noise on its stronger component."""
+    samples = np.random.default_rng(seed).standard_normal((3, POINTS))
+    if f0:
+        x = np.fft.rfftfreq(POINTS, 0.01) / f0
+        samples[1:] = np.fft.irfft(np.fft.rfft(samples[1:]) * (1 + x * x) / (1 - x * x + 2j * x / q))
+    if line_hz:
+        phase = 2 * np.pi * line_hz * np.cumsum(1 + wander * np.sin(np.arange(POINTS) / 3000)) / 100
+        size = np.array([[1], [h_over_v], [h_over_v]]) / max(1, h_over_v) * height / 36
+        for n in range(1, harmonics + 1):
+            samples += size / n * np.sin(n * phase + np.arange(3)[:, None])
+    return analyse(Recording("site", 100.0, (Segment(0.0, samples),)))
+
+
+def flagged(result, line_hz):
+    near = any(abs(line - line_hz) < 0.03 + 0.01 * line_hz for line in result.lines_hz)
+    return near and any("machine line" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("h_over_v", [0.2, 1, 5])
+@pytest.mark.parametrize("height", [10, 300])
+@pytest.mark.parametrize("line_hz", [0.9, 4.33, 23.5])
+def test_a_line_on_rock_is_flagged_and_is_no_peak(line_hz, height, h_over_v):
+    result = site(line_hz=line_hz, height=height, h_over_v=h_over_v)
+    assert flagged(result, line_hz)
+    assert result.f0_hz is None
+
+
+@pytest.mark.parametrize(("line_hz", "harmonics"), [(1.3, 1), (7.7, 3)])
+@pytest.mark.parametrize("h_over_v", [0.2, 6])
+def test_the_peak_is_found_past_a_wandering_line(line_hz, harmonics, h_over_v):
+    result = site(3.0, 6, line_hz, 80, h_over_v, 0.005, harmonics)
+    assert flagged(result, line_hz)
+    assert result.verdict == "clear"
+    assert result.f0_hz == pytest.approx(3.0, rel=0.03)
+
+
+@pytest.mark.parametrize("h_over_v", [0.2, 1, 12])
+@pytest.mark.parametrize("line_hz", [2.75, 3.0, 3.3])
+def test_a_strong_line_on_the_peak_is_not_f0(line_hz, h_over_v):
+    result = site(3.0, 6, line_hz, 150, h_over_v)
+    assert flagged(result, line_hz)
+    assert result.verdict == "unclear"
+    assert result.f0_hz is None or abs(result.f0_hz / line_hz - 1) > 0.05
+
+
+@pytest.mark.parametrize("f0", [0.8, 3.3, 12.0])
+def test_a_sharp_resonance_is_not_a_line(f0):
+    result = site(f0, 50)
+    assert (result.verdict, result.lines_hz) == ("clear", ())
+    assert result.f0_hz == pytest.approx(f0, rel=0.02)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_noise_has_no_lines(seed):
+    result = site(seed=seed)
+    assert (result.verdict, result.lines_hz) == ("flat", ())
