@@ -74,7 +74,11 @@ def find_lines(
             core = 2 + k // 60  # room for a machine's speed to wander
             if k - last <= core or top < x[k - 1] or top < x[k + 1]:
                 continue
-            (h_height, h_area), (v_height, v_area) = _measure(h, k, core), _measure(v, k, core)
+            own = _measure(x, k, core)
+            if own[0] <= needed:
+                continue
+            h_height, h_area = own if x is h else _measure(h, k, core)
+            v_height, v_area = own if x is v else _measure(v, k, core)
             # A resonance can be as narrow on H as a line, but it is not on V, and it lifts H/V beside it.
             if (
                 v_height > (tall if h_height > tall else 1.25 * tall)
