@@ -77,8 +77,8 @@ function queue(number, values) {
   outgoing.writeInt32LE(number, start);
   let next = 0;
   let field = start + 4;
-  for (const kind of setup.calls[number]?.takes ?? []) {
-    let value = Number(values[next++]);
+  for (const kind of setup.calls[number]?.takes ?? ["int"]) {
+    let value = Number(values[next++] ?? 0);
     if (kind === "bytes" || kind === "str") {
       const length = values[next++];
       outgoing = grown(outgoing, queued + length);

@@ -28,8 +28,9 @@ _STUCK_S = 30  # of real time without a call: an endless loop, which the virtual
 
 _CALL = struct.Struct("<6i")
 _ANSWER = struct.Struct("<6i")  # kind, value, ticks_us, ticks_ms, where the bytes go, how many follow
+_HANDLER_BITS = 16  # of the value that starts a handler. The rest are the levels of the watched pins.
 _RETURN, _RUN_SOFT, _RUN_HARD, _INTERRUPT = range(4)
-_DONE, _SPIN = -1, -2
+_DONE, _SPIN, _WATCH = -1, -2, -3
 _CALL_US = 20  # so that a loop which only polls still moves the clock
 _SPIN_US = 1000
 
@@ -72,6 +73,7 @@ class _Server:
         self._chip, self._cpu = chip, chip.cpu
         self._read, self._write, self._flush = calls.read, answers.write, answers.flush
         self._methods = [(getattr(chip, call["name"]), call["takes"], call["gives"]) for call in _CALLS]
+        self._watched: list[int] = []
 
     def serve(self) -> None:
         """Until main.py, or the handler that is running, returns."""
@@ -82,6 +84,9 @@ class _Server:
             try:
                 if number == _SPIN:
                     self._cpu.interpret(_SPIN_US)
+                    self._answer(_RETURN, 0)
+                elif number == _WATCH:
+                    self._watched.append(fields[0])
                     self._answer(_RETURN, 0)
                 else:
                     self._call(*self._methods[number], fields)
@@ -121,7 +126,10 @@ class _Server:
 
     def _handler(self, number: int) -> Handler:
         def run(_: object) -> None:
-            self._answer(_RUN_HARD if self._cpu.in_hard_handler else _RUN_SOFT, number)
+            value = number
+            for bit, pin in enumerate(self._watched, _HANDLER_BITS):
+                value |= self._chip.pin_read(pin, True) << bit
+            self._answer(_RUN_HARD if self._cpu.in_hard_handler else _RUN_SOFT, value)
             self.serve()
 
         return run

@@ -21,14 +21,20 @@ _VALUE = const(1)
 _US = const(2)
 _MS = const(3)
 _FREE_READS = const(4)
+_WATCHING = const(5)
+_RUN_SOFT = const(1)
 _RUN_HARD = const(2)
 _INTERRUPT = const(3)
 _DONE = const(-1)
 _SPIN = const(-2)
+_WATCH = const(-3)
+_HANDLER_BITS = const(16)
+_MOST_WATCHED = const(8)
 
 _call, _post, _take = node.call, node.post, node.take
-_state = array("i", [0] * 5)  # Node writes each answer here
+_state = array("i", [0] * 6)  # Node writes each answer here
 _handlers: list["Callable[[object], None]"] = []
+_watched = bytearray(64)  # for each pin, which bit holds its level when a handler starts
 node.share(addressof(_state))
 
 os_error = OSError
@@ -50,7 +56,7 @@ def _wait() -> int:
         kind = _state[_KIND]
         if kind == _INTERRUPT:
             raise KeyboardInterrupt
-        handler, hard = _handlers[_state[_VALUE]], kind == _RUN_HARD
+        handler, hard = _handlers[_state[_VALUE] & (1 << _HANDLER_BITS) - 1], kind == _RUN_HARD
         try:
             if hard:
                 heap_lock()
@@ -121,3 +127,16 @@ def _define(number: int, name: str, takes: list[str], gives: str | None) -> None
 
 for _number, _description in enumerate(json.loads(node.calls)):
     _define(_number, **_description)
+_ask_pin = globals()["pin_read"]
+
+
+def pin_read(pin: int, pulled_up: bool) -> int:
+    """Buttons are polled from a handler, so their levels come with it and hold until its first call."""
+    if pulled_up and _RUN_SOFT <= _state[_KIND] <= _RUN_HARD:
+        if _watched[pin]:
+            return _state[_VALUE] >> _watched[pin] & 1
+        if _state[_WATCHING] < _MOST_WATCHED:
+            _watched[pin] = _HANDLER_BITS + _state[_WATCHING]
+            _state[_WATCHING] += 1
+            _call(_WATCH, pin)
+    return _ask_pin(pin, pulled_up)
