@@ -89,7 +89,8 @@ class _Server:
                     self._watched.append(fields[0])
                     self._answer(_RETURN, 0)
                 else:
-                    self._call(*self._methods[number], fields)
+                    method, takes, gives = self._methods[number]
+                    self._call(method, takes, gives, fields)
             except KeyboardInterrupt:  # from the board's console: signals go to the main thread only
                 self._answer(_INTERRUPT, 0)
 

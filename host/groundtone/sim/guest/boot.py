@@ -88,7 +88,7 @@ class _Entry:
         if name != "main":
             raise AttributeError(name)
         try:
-            micropython.kbd_intr(-1)
+            micropython.kbd_intr(-1)  # type: ignore[attr-defined]
             with open("/firmware/main.py") as file:
                 code = compile(file.read(), "main.py", "exec")
             _install()

@@ -9,7 +9,7 @@ import sys
 from array import array
 
 import node
-from micropython import const, heap_lock, heap_unlock
+from micropython import const, heap_lock, heap_unlock  # type: ignore[attr-defined]
 from uctypes import addressof
 
 TYPE_CHECKING = False
