@@ -10,6 +10,10 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--port", help="run hil_tests against the instrument on this port, not the simulator")
+
+
 @pytest.fixture(scope="session")
 def field():
     """The folder of other people's recordings, which is no part of the repository."""

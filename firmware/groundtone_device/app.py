@@ -119,6 +119,7 @@ class App:
         """True if the job has more to do at once."""
         began = ticks_ms()
         while self.job:
+            self.board.sampler.rest()
             try:
                 if next(self._steps):
                     return False

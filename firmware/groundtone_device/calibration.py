@@ -110,11 +110,11 @@ class Calibration(Job):
             if fault:
                 raise fault
             pin.init(pin.OUT)
-            sampler.idle, sampler.collect_mask = self._toggle, 1
+            sampler.idle = self._toggle
             geophones, error = yield from self._measure()
         finally:
             sampler.stop()
-            sampler.idle, sampler.collect_mask = board.poll_buttons, 7
+            sampler.idle = board.poll_buttons
             pin.init(pin.IN)
         if self.stopping:
             self._app.link.send("cancelled", {})

@@ -15,7 +15,7 @@ _FILTER_FRAMES = 8
 _LEAST_RESPONSE = 0.5  # of the step across the coil's resistance alone; the mass adds three times as much
 
 
-def wait_frames(sampler: Sampler, count: int) -> "Iterator[bool]":
+def _wait_frames(sampler: Sampler, count: int) -> "Iterator[bool]":
     end = sampler.ready + count
     while sampler.ready < end:
         yield WAIT
@@ -44,7 +44,7 @@ def test_channels(board: Board) -> "Generator[bool, None, Fault | None]":
         for level in (0, 1):
             pin.init(pin.OUT, value=level)
             first = sampler.ready + 2
-            yield from wait_frames(sampler, _STEP_FRAMES)
+            yield from _wait_frames(sampler, _STEP_FRAMES)
             spans.append((first, first + _STEP_FRAMES - 2))
     finally:
         pin.init(pin.IN)

@@ -8,7 +8,7 @@ from groundtone_core.presets import RATE_HZ
 from groundtone_core.channels import distrust
 from groundtone_device import results
 from groundtone_device.archive import Archive
-from groundtone_device.checks import extremes, test_channels, wait_frames
+from groundtone_device.checks import extremes, test_channels
 from groundtone_device.faults import Fault, message
 from groundtone_device.job import WAIT, Job
 from groundtone_device.miniseed import RECORD_SAMPLES, new_chunk
@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 
     from groundtone_device.app import App
 
-_RING_DOWN_FRAMES = const(70)
+_RING_DOWN_FRAMES = const(60)
+_RANGE_BEGINS = const(150)  # frames after sampling starts, unless the board is slow
+_RECORD_BEGINS = const(550)
 _RANGE_FRAMES = const(256)
 _LEAD_FRAMES = const(40)  # time to write the header before the first sample
 _LATE_FRAMES = const(100)  # flagged after a late sample, so that a bad spell cannot shred the file
@@ -119,10 +121,9 @@ class Recording(Job):
         fault = yield from test_channels(board)
         if fault:
             raise fault
-        yield from wait_frames(sampler, _RING_DOWN_FRAMES)
-        first = sampler.ready
+        first = max(_RANGE_BEGINS, sampler.ready + _RING_DOWN_FRAMES)
         while sampler.ready < first + _RANGE_FRAMES and not self.stopping:
-            self.progress = (sampler.ready - first) / _RANGE_FRAMES
+            self.progress = sampler.ready / _RECORD_BEGINS
             yield WAIT
         if self.stopping:
             return
@@ -138,7 +139,7 @@ class Recording(Job):
             self.warn("adc-12-bit")
         sampler.set_range(instrument["full_scale_v"])
         yield from self.analyser.begin(instrument)
-        self._first = sampler.ready + _LEAD_FRAMES
+        self._first = max(_RECORD_BEGINS, sampler.ready + _LEAD_FRAMES)
         self._start_local_us = board.clock.local_us(sampler.tick_of(self._first)) + _SAMPLE_DELAY_US
         self._header: dict = {
             "kind": "groundtone-recording",
@@ -235,9 +236,9 @@ class Recording(Job):
 
     def _process_window(self) -> "Iterator[None]":
         analyser = self.analyser
-        self.computing, self._sampler.collect_mask = True, 1
+        self.computing = True
         yield from analyser.process()
-        self.computing, self._sampler.collect_mask = False, 7
+        self.computing = False
         if analyser.fate == "clipping":
             self.warn("clipping")
         elif analyser.fate and analyser.fate.startswith("dead"):

@@ -83,4 +83,5 @@ def _replay(app: "App", header: dict, size: int) -> "Iterator[None]":
     summary.update(id=header["id"], name=header["site"] or header["id"], raw_data="part")
     summary.update(recorded_s=frames / RATE_HZ, samples_lost=lost, samples_late=None, max_late_us=None)
     write_pieces(path + ".json", results.sidecar_pieces(header, summary, analyser.evidence))
+    app.last_id = header["id"]
     app.tell("recovered", header["id"])

@@ -44,7 +44,7 @@ class Sampler:
         self.flags = bytearray(RING)
         self.running = False
         self.idle: Callable[[int], None] = lambda frame: None  # runs in slot 3 and must not allocate
-        self.collect_mask = 7  # with soft ticks, garbage is collected every collect_mask + 1 frames
+        self._waiting = self._swept = self._lent = False
         self.entered = self.left = 0  # ticks_us around the latest conversion's handler
         self._address, self._chip = address, chip
         self._write, self._read = bus.writeto, bus.readfrom_mem_into
@@ -99,8 +99,17 @@ class Sampler:
         while self._soft and self.running:
             room = ticks_diff(self._due, ticks_us()) + (_SLOT_US if self._slot == 3 else 0)
             if room >= cost_us + _GUARD_US or room < -FRAME_US:
-                return
+                break
+            self._waiting = True
             sleep_us(max(0, room) + 2 * _GUARD_US)
+        self._waiting = False
+
+    def rest(self) -> None:
+        """After a pause was lent, wait for a collection: Python code that makes garbage must not use the rest."""
+        while self._lent and self.running:
+            self._waiting = True
+            sleep_us(_SLOT_US)
+        self._waiting = False
 
     def _tick(self, _: object) -> None:
         # A hard interrupt: no floats, slices or other allocation from here on.
@@ -160,8 +169,13 @@ class Sampler:
         if late > _LATE_US:
             flags[at] |= LATE
         self.ready = frame
-        if self._soft and slot == 2 and frame & self.collect_mask == 0 and late < _LATE_US:
-            gc.collect()  # here, where the longest pause begins, so that it never starts by itself
+        if self._soft and slot == 2:
+            # The frame's longest pause goes to garbage collection, so that none ever starts by itself.
+            # A paced call that has waited through one collection is lent the next pause.
+            self._lent = self._waiting and self._swept
+            self._swept = self._waiting and not self._lent
+            if late < _LATE_US and not self._lent:
+                gc.collect()
         self.entered = now
         self.left = ticks_us()
 

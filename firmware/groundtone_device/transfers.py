@@ -93,7 +93,7 @@ class Transfers:
                 pieces = ('{"offset": %d, "data": "' % offset, b2a_base64(data)[:-1].decode(), '"}')
                 yield from pieces_as_line("data", iter(pieces))
                 offset += len(data)
-        if end == size:
+        if end == size or not count:
             self._unfinished_s = None
         yield encode("ok", {"tag": tag, "size": size})
 

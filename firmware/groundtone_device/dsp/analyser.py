@@ -71,8 +71,10 @@ class Analyser:
         spectra, settings, bins = self._spectra, self.settings, min(self._smoother.bins, self.points // 2)
         spectra.fft.fullest = self._measure_heap if self.watch_heap else None
         yield from spectra.compute(bins, settings["horizontal"], self._instrument)
+        self._pace(3000)
         self.fate = screen_window(spectra.block_rms, spectra.clipped, settings["reject"] != "none")
         self._count(self.fate)
+        yield
         if self.fate is None:
             h, v = spectra.channel(1, bins), spectra.channel(0, bins)
             self._statistics.add_unsmoothed(h, v)

@@ -81,6 +81,7 @@ class Smoother:
             while halvings < self._halvings[i]:
                 h, v = self._halve(h), self._halve(v)
                 halvings += 1
+                yield
             first = self._first[i]
             end = first + len(weights)
             smooth_h[i] = dot(h[first:end], weights)

@@ -44,7 +44,9 @@ class Canvas:
         self.text(row, right, COLUMNS - len(right))
         if inverse:
             for at in range(row * _WIDTH, (row + 1) * _WIDTH):
-                self.frame[at] ^= 0xFF
+                self.frame[at] = ~(self.frame[at] << 1) & 0xFF  # a pixel lower, to be framed above
+                if row == 0:
+                    self.frame[at + _WIDTH] |= 1
 
     def large(self, row: int, text: str, scale: int) -> None:
         """Centred text, `scale` rows tall."""

@@ -37,7 +37,7 @@ class Menu:
         values = ("", screens.length(settings), settings["preset"], "%.2f s" % settings["window_s"])
         values += ("%g m/s" % settings["vs_m_s"], "done" if self._app.geophones else "never", "")  # type: ignore[assignment]
         for row, item in enumerate(_ITEMS):
-            canvas.line(row, item, values[row], row == self._item)
+            canvas.line(row, ("> " if row == self._item else "  ") + item, values[row])
         canvas.line(7, "REC choose", "MENU next")
 
     def _draw_past(self, canvas: Canvas, past: list[str]) -> None:

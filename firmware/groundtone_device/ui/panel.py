@@ -90,6 +90,7 @@ class Panel:
         key = (job and job.state, now < self._banner_until, None if still else now)
         if key != self._drawn:
             self._drawn = key
+            board.sampler.rest()
             self._draw()
 
     def _record_pressed(self) -> None:
@@ -155,7 +156,7 @@ class Panel:
             canvas.line(0, "H/V", "marks: 1, 10 Hz")
             screens.curve(canvas, evidence, summary["usable_band_hz"], summary["f0_hz"], 9, 63)
         else:
-            canvas.line(0, "Notes", "", True)
+            canvas.line(0, "NOTES")
             screens.paragraph(
                 canvas, 1, screens.notes(summary)[max(0, self._page - 2) * _NOTE_ROWS :], _NOTE_ROWS
             )
@@ -190,5 +191,6 @@ class Panel:
             recent = [sampler.codes[first : first + _METER_FRAMES] for first in range(at, 3 * RING, RING)]
             screens.meters(canvas, [max(codes) - min(codes) for codes in recent])
         shown = now["period_s"] and now["verdict"] in ("clear", "unclear", "too_short")
+        doubt = "" if now["verdict"] == "clear" else "?"
         count = "%d/%d win" % (now["windows_used"], now["windows_total"])
-        canvas.line(7, "T " + screens.period(now["period_s"]) if shown else "", count)
+        canvas.line(7, "T " + screens.period(now["period_s"]) + doubt if shown else "", count)

@@ -45,7 +45,9 @@ def curve(
     """H/V from 0 up, on a log frequency axis: filled inside the usable band, a bare line outside it."""
     frequency, hv = evidence.frequency_hz, evidence.hv
     last, height = len(hv) - 1, bottom - top - 2
-    scale = height / max(3.0, max(hv))
+    scale = height / max(
+        3.0, max(max(hv[i : i + 25]) for i in range(0, len(hv), 25))
+    )  # short calls for an ESP32
     span = log(frequency[last] / frequency[0])
     before = bottom - 2 - int(hv[0] * scale)
     for x in range(_CURVE_WIDTH):
@@ -77,7 +79,7 @@ def ready(
 ) -> None:
     canvas.line(0, "Groundtone", "%.1f V" % battery_v if battery_v else "USB", True)
     if notices:
-        paragraph(canvas, 1, wrap(notices[0]) if len(notices) == 1 else [headline(one) for one in notices], 5)
+        paragraph(canvas, 2, wrap(notices[0]) if len(notices) == 1 else [headline(one) for one in notices], 4)
     else:
         canvas.large(2, "Ready", 2)
         canvas.line(5, settings["preset"], length(settings))

@@ -23,6 +23,8 @@ _COMMANDS = {
     "list": "list the instrument's recordings",
     "download": "fetch the recordings that are new",
     "config": "show or change the instrument's settings",
+    "calibrate": "measure the geophones by a release test",
+    "selftest": "check a board's analysis against the host's",
     "hv": "compute H/V from recordings",
 }
 

@@ -3,6 +3,7 @@
 import base64
 import json
 import re
+import tempfile
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -65,6 +66,16 @@ def fetch(instrument: Instrument, name: str, size: int, crc: int, target: Path, 
             return
         partial.unlink()
     raise Refused(f"{name}: its checksum differs each time it is read; the card may be failing")
+
+
+def stored_result(instrument: Instrument, name: str) -> dict[str, Any] | None:
+    """The result in a recording's JSON file on the instrument."""
+    file = f"{name}.json"
+    with tempfile.TemporaryDirectory() as folder:
+        crc = instrument.request("crc", name=file)["crc32"]
+        size = instrument.request("read", name=file, offset=0, count=0)["size"]
+        fetch(instrument, file, size, crc, Path(folder, file), lambda *_: None)
+        return _sidecar(Path(folder, file)).get("result")
 
 
 def _set_aside(path: Path) -> Path:

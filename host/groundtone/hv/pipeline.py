@@ -9,6 +9,7 @@ from groundtone.hv.result import Curve, Peak, Result
 from groundtone.hv.settings import Settings
 from groundtone.hv.smoothing import konno_ohmachi
 from groundtone.records import Recording
+from groundtone_core.channels import distrust
 from groundtone_core.evidence import Evidence
 from groundtone_core.instrument import geophone_gain, noise_floor
 from groundtone_core.lines import find_lines, line_group
@@ -116,6 +117,8 @@ def analyse(recording: Recording, settings: Settings | None = None) -> Result:
         )
         curve = Curve(np.array(evidence.frequency_hz), np.array(evidence.hv), np.array(evidence.sigma))
     decision = decide(evidence)
+    if recording.sidecar and recording.sidecar.get("failed_channel"):
+        distrust(decision, recording.sidecar["failed_channel"])
     return Result(
         name=recording.name,
         f0_hz=decision.peak.f0_hz if decision.peak else None,

@@ -66,7 +66,9 @@ def with_sidecar(recording: Recording, path: Path) -> Recording:
         segments = [part for whole in segments for part in _without(whole, spans, recording.rate_hz)]
         warnings += (f"{sum(n for _, n in spans) / recording.rate_hz:.1f} s around late samples left out",)
     start_ns, rate_hz, clock = recording.start_ns, recording.rate_hz, sidecar["clock"]
-    if clock.get("fitted_start_us") is not None:
+    if clock.get("fitted_start_us") is None:
+        start_ns += clock.get("correction_us", 0) * 1000
+    else:
         stretch = 1 / (1 + clock["rate_error_ppb"] * 1e-9)
         start_ns = clock["fitted_start_us"] * 1000 + round((start_ns - clock["start_us"] * 1000) * stretch)
         rate_hz /= stretch

@@ -59,9 +59,9 @@ class Analog:
         self.unplugged: set[int] = set()
         self._ground, self._machines, self._profile = ground, machines, profile
         self._origin = round(origin_s * ground.rate_hz)
-        self._rng = np.random.default_rng([seed, 1])
+        self._seed = seed
         self._gain, self._swing = front["gain"], front["swing_v"]
-        self._offsets = self._rng.normal(0, 2e-3, (3, 1))
+        self._offsets = np.random.default_rng([seed, 2]).normal(0, 2e-3, (3, 1))
         self._noise_v = noise_factor * front["noise_v_rthz"] * np.sqrt(RATE_HZ / 2)
         self._filter = signal.butter(front["filter_poles"], front["filter_hz"], fs=RATE_HZ, output="sos")
         self._pink = _pink_filter(front["noise_corner_hz"])
@@ -73,12 +73,21 @@ class Analog:
         }
         self._up = RATE_HZ // ground.rate_hz
         self._fir = signal.firwin(2 * 24 * self._up + 1, 1 / self._up, window=("kaiser", 8.0))
-        self._next_block = 0
-        self._first = 0
-        self._volts: list[list[float]] = [[], [], []]
+        self._restart(0.0, 0)
         self._steps: deque[tuple[float, float]] = deque()
         self._drive_a = 0.0
         self._ringing = [self._step_response(g) for g in self.geophones]
+
+    def rewind(self, time_us: float) -> None:
+        """Play the ground and the noise again, with this moment as their time zero."""
+        self._restart(time_us, -1)  # a block early, for the filters to settle
+
+    def _restart(self, zero_us: float, block: int) -> None:
+        self._zero_us, self._next_block, self._first = zero_us, block, block * BLOCK
+        self._volts: list[list[float]] = [[], [], []]
+        self._rng = np.random.default_rng([self._seed, 1])
+        for state in self._state.values():
+            state[...] = 0
 
     def next_block(self) -> NDArray:
         """The next BLOCK samples of the three outputs, in volts from mid-supply, before they clip."""
@@ -106,7 +115,7 @@ class Analog:
 
     def volts(self, channel: int, time_us: float) -> float:
         """One output at a moment. Moments must not go back by more than a few milliseconds."""
-        position = time_us / _US_PER_SAMPLE - self._first
+        position = (time_us - self._zero_us) / _US_PER_SAMPLE - self._first
         while position + 1 >= len(self._volts[0]):
             dropped = max(0, len(self._volts[0]) - BLOCK // 8)
             self._volts = [

@@ -17,6 +17,7 @@ from groundtone.sim.faults import FAULTS, Action
 from groundtone.sim.ground import Ground
 from groundtone.sim.rig import Hardware, Rig
 from groundtone.sim.screen import read_screen
+from groundtone_core.protocol import decode
 
 _FRAME_US = 10_000
 
@@ -30,12 +31,13 @@ class Probe:
         self._period_us = _FRAME_US / (1 + crystal_ppm * 1e-6)
         self._phases: dict[int, list[float]] = {}
         self.watching = False
-        self.max_late_us = 0.0
+        self.max_late_us = self.last_us = 0.0
 
     def restart(self) -> None:
         self._phases, self.watching, self.max_late_us = {}, True, 0.0
 
     def __call__(self, start_us: float, mux: int, code: int) -> None:
+        self.last_us = start_us
         if self.codes and 1 <= mux <= 3:
             self.codes[mux - 1].append(code)
             if mux == 1:
@@ -64,14 +66,17 @@ class Bench:
         self.port = self.rig.cable.port.name
         self.probe = self.rig.adc.on_conversion = Probe(self.rig.hardware.crystal_ppm, keep_codes)
         self.first_sample_s: float | None = None
+        self.recording_id: str | None = None
+        self.spoke_s = 0.0
         self.engine: Engine | None = None
-        self._engine_name, self._image = engine, image
+        self.engine_name, self._image = engine, image
         self._now_us = 0.0
         self._agenda: list[tuple[float, int, Action]] = []
         self._order = itertools.count()
-        self._waiting: list[tuple[str, float]] = []
+        self._waiting: list[tuple[float, Action]] = []
         self._heard = b""
         self.rig.cable.tap = self._overhear
+        self.rig.adc.on_wake = self._rewind
 
     def __enter__(self) -> "Bench":
         return self
@@ -85,7 +90,7 @@ class Bench:
         return self._now_us / 1e6
 
     def power_on(self, after_watchdog: bool = False) -> None:
-        self.engine = start_engine(self._engine_name, self.rig, self._now_us, after_watchdog, self._image)
+        self.engine = start_engine(self.engine_name, self.rig, self._now_us, after_watchdog, self._image)
 
     def power_off(self) -> None:
         self._stop_engine()
@@ -121,7 +126,10 @@ class Bench:
         if at_s is None:
             FAULTS[name](self)
         else:
-            self._waiting.append((name, at_s))
+            self.when_recording(at_s, FAULTS[name])
+
+    def when_recording(self, at_s: float, action: Action) -> None:
+        self._waiting.append((at_s, action))
 
     def hang(self) -> None:
         if self.engine:
@@ -132,23 +140,35 @@ class Bench:
         self.rig.adc.read(self._now_us, 0)
         self.rig.adc.reset()
 
+    def _rewind(self, time_us: float) -> None:
+        """Each recording hears the ground and the noise from their start, so that engines can be compared."""
+        if not self.probe.watching:
+            self.rig.analog.rewind(time_us)
+            self.rig.adc.replay_noise()
+
     def _overhear(self, time_us: float, data: bytes) -> None:
-        *lines, self._heard = (self._heard[:16] + data).split(b"\n")
+        self.spoke_s = time_us / 1e6
+        *lines, self._heard = (self._heard[:100] + data).split(b"\n")
         for line in lines:
             if line.startswith(b"started "):
                 self.first_sample_s = time_us / 1e6
+                self.recording_id = decode(line.rstrip())[1]["id"]
                 self.probe.restart()
-                for name, at_s in self._waiting:
-                    self.after(self.first_sample_s + at_s - self.now_s, FAULTS[name])
+                for at_s, action in self._waiting:
+                    self.after(self.first_sample_s + at_s - self.now_s, action)
                 self._waiting = []
             elif line.startswith(b"result "):
                 self.probe.watching = False
 
     def press(self, button: str, hold_s: float = 0.15) -> None:
         """`record` or `menu`. The contacts bounce."""
-        for down, seconds in ((True, hold_s), (False, 0.15)):
-            self.rig.set_button(self._now_us, button, down)
-            self.run(seconds)
+        self.push(button, hold_s)
+        self.run(hold_s + 0.15)
+
+    def push(self, button: str, hold_s: float = 0.15) -> None:
+        """Begin a press, without letting time pass."""
+        self.rig.set_button(self._now_us, button, True)
+        self.after(hold_s, lambda _: self.rig.set_button(self._now_us, button, False))
 
     def pixels(self) -> NDArray[np.bool_]:
         return self.rig.display.pixels()

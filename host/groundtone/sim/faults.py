@@ -38,8 +38,8 @@ def _line_noise(bench: "Bench") -> None:
 
 
 def _cable_pulled(bench: "Bench") -> None:
-    bench.rig.cable.port.unplug()
-    bench.after(30, lambda later: later.rig.cable.port.plug())
+    bench.rig.cable.plug(False)
+    bench.after(30, lambda later: later.rig.cable.plug(True))
 
 
 FAULTS: dict[str, Action] = {

@@ -11,8 +11,11 @@ _NEVER = float("inf")
 _QUEUE_DEPTH = 8
 
 
-class Halted(BaseException):
-    """The power went or the watchdog fired. No firmware can catch it: every later step raises it again."""
+class Halted(GeneratorExit):
+    """The power went or the watchdog fired. No firmware can catch it: every later step raises it again.
+
+    As a GeneratorExit it is also silent when the firmware's suspended generators are collected.
+    """
 
 
 class Source:
@@ -31,7 +34,7 @@ class Processor:
 
     def __init__(self, costs: Costs, pause: Callable[[], None], seed: int) -> None:
         self.costs, self.pause = costs, pause
-        self.now = self.horizon = self._next = 0.0
+        self.now = self.horizon = self.held_until = self._next = 0.0
         self.slowness = costs.cpu_hz / costs.boot_hz
         self.sources: dict[str, Source] = {}
         self.watchdog_due = _NEVER
@@ -39,7 +42,7 @@ class Processor:
         self.garbage = self.dropped_callbacks = 0
         self.uniform = random.Random(seed).uniform
         self._queue: deque[Handler] = deque()
-        self._in_soft_handler = self._masked = False
+        self._in_soft_handler = False
 
     def replan(self) -> None:
         """Call after moving anything's due time earlier."""
@@ -71,10 +74,8 @@ class Processor:
 
     def mask(self, duration_us: float) -> None:
         """Flash is written with interrupts off. The ticks that were due are replayed afterwards."""
-        self._masked = True
+        self.held_until = self.now + duration_us
         self.block(duration_us)
-        self._masked = False
-        self.replan()
 
     def allocate(self, size: int) -> None:
         if self.in_hard_handler:
@@ -99,10 +100,10 @@ class Processor:
                 end += self._run(self._queue.popleft(), False) * working
                 continue
             due, source = min(self.horizon, self.watchdog_due), None
-            if not (self.in_hard_handler or self._masked):
+            if not self.in_hard_handler:
                 for candidate in self.sources.values():
-                    if candidate.due < due:
-                        due, source = candidate.due, candidate
+                    if candidate.due < due and self.held_until < due:
+                        due, source = max(candidate.due, self.held_until), candidate
             if due > end:
                 self.now = max(self.now, end)
                 self._next = 0.0 if self._queue else due

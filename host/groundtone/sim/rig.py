@@ -18,7 +18,7 @@ from groundtone.sim.parts.ssd1306 import Ssd1306
 
 _MID_SUPPLY_V = 1.65
 _BOUNCE_US = 8e3
-_GROUND_BEGINS_S = 6.5  # about when the first sample of a recording begun at boot is taken
+_SETTLING_S = 5.5  # for which the instrument samples before its record begins
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Rig:
             hardware.geophones,
             hardware.machines,
             hardware.noise_factor,
-            _GROUND_BEGINS_S,
+            _SETTLING_S,
             seed,
         )
         self.adc = Ads1115(self._adc_input, hardware.adc_speed, hardware.adc_bits, seed)

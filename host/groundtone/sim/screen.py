@@ -12,7 +12,9 @@ from groundtone.resources import FIRMWARE
 @cache
 def _letters() -> dict[bytes, str]:
     glyphs = runpy.run_path(str(FIRMWARE / "groundtone_device" / "ui" / "font.py"))["GLYPHS"]
-    return {glyphs[at : at + 5] + b"\0": chr(32 + at // 5) for at in range(0, len(glyphs), 5)}
+    whole = {glyphs[at : at + 5] + b"\0": chr(32 + at // 5) for at in range(0, len(glyphs), 5)}
+    without_tails = {bytes(column & 0x7F for column in key): whole[key] for key in reversed(whole)}
+    return without_tails | whole
 
 
 def _spell(pixels: NDArray[np.bool_]) -> str:
@@ -27,7 +29,7 @@ def _large(pixels: NDArray[np.bool_], row: int, scale: int) -> str:
         left = (128 - (6 * count - 1) * scale) // 2
         padded = np.pad(rows, ((0, 0), (0, scale)))
         text = _spell(padded[2 : 2 + 7 * scale : scale, left : left + 6 * count * scale : scale])
-        if text.strip() and "\0" not in text and not rows[:, :left].any():
+        if text == text.strip() and "\0" not in text and not rows[1:, :left].any():
             return text
     return ""
 
@@ -37,7 +39,8 @@ def read_screen(pixels: NDArray[np.bool_]) -> str:
     lines, row = [], 0
     while row < 8:
         strip = pixels[8 * row : 8 * row + 8]
-        text, height = _spell((strip ^ strip[:, :1].all())[:, 1:]), 1
+        inverse = strip[:, 0].all()  # such text sits a pixel lower
+        text, height = _spell(~strip[1:, 1:] if inverse else strip[:, 1:]), 1
         for scale in (3, 2):
             if height == 1 and "\0" in text and row + scale <= 8 and (large := _large(pixels, row, scale)):
                 text, height = large, scale

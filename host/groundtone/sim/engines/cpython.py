@@ -85,7 +85,8 @@ class Interpreter:
         def charged(first: Any, *others: Any, **options: Any) -> Any:
             if hasattr(first, "__len__"):
                 boxed = 16 * len(first) if getattr(first, "typecode", "") == "f" else 0
-                self._ulab.charge(len(first) * ELEMENT_US[kind], boxed, 0.2)
+                costs = self._chip.cpu.costs
+                self._ulab.charge(len(first) * ELEMENT_US[kind] * costs.python / costs.element, boxed, 0.2)
             return function(first, *others, **options)
 
         return charged

@@ -63,6 +63,10 @@ class ThreadedEngine:
     def hang(self) -> None:
         self.chip.cpu.hung = True
 
+    def hold_interrupts(self, duration_us: float) -> None:
+        """As a write to flash would. The ticks that were due are replayed afterwards."""
+        self.chip.cpu.held_until = self.chip.cpu.now + duration_us
+
     def close(self) -> None:
         self.chip.cpu.halted = True
         self.chip.cpu.replan()

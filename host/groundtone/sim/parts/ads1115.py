@@ -9,6 +9,7 @@ _RANGES_V = (6.144, 4.096, 2.048, 1.024, 0.512, 0.256, 0.256, 0.256)
 _RATES = {16: (8, 16, 32, 64, 128, 250, 475, 860), 12: (128, 250, 490, 920, 1600, 2400, 3300, 3300)}
 _START, _SINGLE_SHOT, _MUX_AND_RANGE = 0x8000, 0x0100, 0x7E00
 _WAKE_US = 25.0
+_REST_US = 15e3
 _GAUSS_POINTS = (0.2113, 0.7887)
 
 
@@ -25,9 +26,13 @@ class Ads1115:
         self.speed, self.bits = speed, bits
         self.misuses = 0
         self.on_conversion: Callable[[float, int, int], None] | None = None  # start time, MUX, code
-        self._volts = volts
-        self._noise = random.Random(seed).gauss
+        self.on_wake: Callable[[float], None] | None = None  # a conversion starts after a long rest
+        self._volts, self._seed, self._last_start_us = volts, seed, -_REST_US
+        self.replay_noise()
         self.reset()
+
+    def replay_noise(self) -> None:
+        self._noise = random.Random(self._seed).gauss
 
     def reset(self) -> None:
         self._registers = list(_RESET)
@@ -46,6 +51,9 @@ class Ads1115:
             return
         if self._converting is None:
             if value & _START or not value & _SINGLE_SHOT:
+                if self.on_wake and time_us - self._last_start_us >= _REST_US:
+                    self.on_wake(time_us)
+                self._last_start_us = time_us
                 self._begin(time_us + _WAKE_US)
         elif self._converting[2] & _SINGLE_SHOT and (value ^ self._converting[2]) & _MUX_AND_RANGE:
             self.misuses += 1  # and the start is ignored, as it always is during a conversion

@@ -13,9 +13,14 @@ class Cable:
         self.port = port
         self.unread = False
         self.noise = 0.0
+        self.plugged = True
         self.tap: Callable[[float, bytes], None] | None = None  # sees all that the board tries to send
         self._random = random.Random(seed)
         self._stray = b""
+
+    def plug(self, plugged: bool) -> None:
+        self.plugged = plugged
+        (self.port.plug if plugged else self.port.unplug)()
 
     def connected(self) -> bool:
         return self.unread or self.port.is_open()

@@ -1,6 +1,7 @@
 """An SDHC card in SPI mode, byte by byte (SD Physical Layer Simplified Specification, chapter 7)."""
 
 import random
+from collections import deque
 
 BLOCK = 512
 _EMPTY = bytes(BLOCK)
@@ -37,6 +38,7 @@ class SdCard:
         self.disk = disk
         self.present, self.stalling = True, False
         self.rejections = 0.0
+        self.write_times_us: deque[float] = deque(maxlen=1000)
         self._random = random.Random(seed)
         self._next_stall_us = 0.0
         self.reset()
@@ -139,6 +141,7 @@ class SdCard:
             self._status = 0x04
             return
         self.disk.writeblocks(block, data)
+        self.write_times_us.append(time_us)
         self._reply.append(0xE5)
         busy_us = self._random.uniform(1e3, 200e3 if self._random.random() < 0.01 else 3e3)
         if self.stalling and time_us >= self._next_stall_us:

@@ -1,0 +1,177 @@
+"""From the press of the button to the peak, the card and the download."""
+
+import numpy as np
+import obspy
+import pytest
+
+from groundtone.device import download
+from groundtone.device.agreement import compare
+from groundtone.ground import Model
+from groundtone.records import read
+from groundtone.sim.analog import Machine
+from groundtone.sim.ground import DEMO_SITE, modelled_ground, recorded_ground, vertical_level
+
+ONLY_CPYTHON = pytest.mark.parametrize("engine", ["cpython"])
+DEMO_F0_HZ = 2.30
+ROCK = Model((0.0,), (3000.0,), (1500.0,), (2500.0,), (0.01,))
+
+
+def test_one_press_gives_the_peak_and_the_samples(switch_on):
+    me = switch_on()
+    me.begin(window=4096)
+    me.hear("window")
+    me.sees("1/1 win")
+    assert me.bench.pixels()[17:54, :114].sum() > 200  # the curve
+    result = me.result()
+    assert result["verdict"] == "clear"
+    assert result["f0_hz"] == pytest.approx(DEMO_F0_HZ, rel=0.05)
+    assert result["recorded_s"] < 500  # it stopped by itself
+    for words in (
+        "CLEAR",
+        f"{result['period_s']:.3f} s",
+        f"f0 {result['f0_hz']:.2f} Hz",
+        f"A {result['amplitude']:.1f}",
+    ):
+        me.sees(words)
+    me.sees(f"Kg {result['kg']:.1f} depth {200 / 4 / result['f0_hz']:.0f} m")
+    assert (result["samples_lost"], result["samples_late"], me.rig.adc.misuses) == (0, 0, 0)
+    assert me.bench.probe.max_late_us < 100
+
+    host = me.mirror(result)
+    assert compare(result, host).holds
+    assert result["sesame"] == host["sesame"]
+    assert result["curve"]["sigma"] == pytest.approx(host["curve"]["sigma"], rel=0.01)
+    assert result["usable_band_hz"] == pytest.approx(host["usable_band_hz"], rel=0.03)
+    path = me.folder / f"{result['id']}.mseed"
+    assert path.read_bytes() == me.bench.card_files()[path.name]
+    stream = obspy.read(path)
+    assert [len(trace) for trace in stream] == [round(100 * result["recorded_s"])] * 3
+    me.assert_samples_are_the_adcs(stream)
+    assert stream[0].stats.starttime.timestamp == pytest.approx(
+        me.rig.hardware.utc_us / 1e6 + me.bench.first_sample_s, abs=0.3
+    )
+
+    stream.remove_response(obspy.read_inventory(path.with_suffix(".xml")), output="VEL")
+    assert vertical_level(stream.select(component="Z")[0].data[None], 100) == pytest.approx(1e-6, rel=0.15)
+
+
+@pytest.mark.parametrize("engine", ["micropython", "rp2040"])
+def test_the_engines_agree(switch_on):
+    real, stand_in = switch_on().record(42), switch_on(engine="cpython").record(42)
+    assert real["windows_used"] == stand_in["windows_used"] == 2
+    assert real["curve"]["hv"] == pytest.approx(stand_in["curve"]["hv"], rel=0.005)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"preset": "konno"},
+        {"preset": "tokimatsu", "window": 8192},
+        {"horizontal": "vector", "bandwidth": 80, "band": "0.8,40"},
+    ],
+    ids=["konno", "tokimatsu-8192", "vector"],
+)
+def test_other_settings_agree_with_the_host(switch_on, settings):
+    me = switch_on(ulab="tuple")
+    result = me.record(settings.get("window", 2048) / 100 + 1, **settings)
+    assert result["windows_used"] == 1
+    assert compare(result, me.mirror(result)).holds
+
+
+def test_an_esp32_samples_evenly_on_soft_callbacks(switch_on):
+    me = switch_on(board="esp32")
+    result = me.record(90, window=4096)
+    assert (result["samples_lost"], result["samples_late"], result["windows_used"]) == (0, 0, 2)
+    assert me.bench.probe.max_late_us < 250
+    assert compare(result, me.mirror(result)).holds
+
+
+@ONLY_CPYTHON
+def test_sampling_passes_the_wrap_of_the_tick_counter(switch_on):
+    me = switch_on()
+    me.bench.run(2**30 / 1e6 - 20)
+    result = me.record(30)
+    assert me.bench.first_sample_s < 2**30 / 1e6 < me.bench.now_s
+    assert (result["samples_lost"], len(me.stream(result["id"]))) == (0, 3)
+
+
+def test_it_works_with_no_host(switch_on):
+    me = switch_on()
+    me.port.configure({"window": 2048, "stop": "continuous"})
+    me.port.line.close()
+    me.bench.press("record")
+    me.bench.run(30)
+    me.bench.press("record")
+    me.sees("TOO SHORT", within_s=5)
+    (name,) = {name.split(".")[0] for name in me.bench.card_files()}
+    assert me.sidecar(name)["result"]["windows_used"] == 1
+
+
+def test_without_a_card_the_result_is_kept_in_flash(switch_on):
+    me = switch_on(card=False)
+    result = me.record(22)
+    assert (result["raw_data"], result["windows_used"], result["samples_lost"]) == ("none", 1, 0)
+    me.sees("No raw data kept")
+    me.restart()
+    assert [(item["place"], item["f0_hz"]) for item in me.port.recordings()] == [("flash", result["f0_hz"])]
+    assert [path.suffix for path in download(me.port, me.folder, erase=True).fetched] == [".json"]
+    assert me.port.recordings() == []
+
+
+@ONLY_CPYTHON
+@pytest.mark.parametrize(("level", "full_scale_v"), [(1e-7, 0.256), (5e-6, 2.048)])
+def test_the_range_follows_the_site(switch_on, level, full_scale_v):
+    assert switch_on(modelled_ground(DEMO_SITE, 100, level)).begin()["full_scale_v"] == pytest.approx(
+        full_scale_v
+    )
+
+
+@ONLY_CPYTHON
+@pytest.mark.parametrize(
+    ("level", "verdict", "words"), [(1e-6, "flat", "no peak"), (3e-9, "too_quiet", "no answer")]
+)
+def test_rock_is_flat_only_where_the_ground_is_heard(switch_on, level, verdict, words):
+    me = switch_on(modelled_ground(ROCK, 300, level))
+    result = me.record(250, window=4096)
+    assert result["verdict"] == verdict
+    me.sees(words)
+    assert compare(result, me.mirror(result)).holds
+
+
+@ONLY_CPYTHON
+def test_a_machine_line_is_flagged_and_is_not_f0(switch_on):
+    me = switch_on(machines=(Machine(1.2, (4e-7, 4e-6, 4e-6)),))
+    result = me.record(250, window=4096)
+    assert result["lines_hz"] == pytest.approx([1.2], abs=0.03)
+    assert result["f0_hz"] == pytest.approx(DEMO_F0_HZ, rel=0.05)
+    assert compare(result, me.mirror(result)).holds
+
+
+def test_a_bump_and_clipping_cost_their_windows(switch_on):
+    ground = modelled_ground(DEMO_SITE, 100)
+    ground.velocity[:, 3000:3050] *= 300
+    me = switch_on(ground)
+    me.begin(62)
+    me.told("clipping")
+    result = me.result()
+    assert (result["rejected"], result["windows_used"]) == ({"clipping": 1}, 2)
+    assert compare(result, me.mirror(result)).holds
+
+
+@ONLY_CPYTHON
+@pytest.mark.parametrize(
+    ("file", "f0_hz"),
+    [
+        ("wellington/UT.STN11.A2_C50.miniseed", 0.708),
+        ("illinois/site4.mseed", 2.02),
+        ("illinois/site8.mseed", 5.63),
+    ],
+)
+def test_real_ground_gives_the_published_peak(switch_on, field, file, f0_hz):
+    me = switch_on(recorded_ground(read([field / file])))
+    me.begin(window=4096)
+    result = dict(me.port.follow())["result"]
+    assert (result["verdict"], result["samples_lost"]) == ("clear", 0)
+    assert result["f0_hz"] == pytest.approx(f0_hz, rel=0.05)
+    assert np.isfinite(result["curve"]["hv"]).all()
+    assert compare(result, me.mirror(result)).holds

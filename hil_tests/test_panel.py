@@ -1,0 +1,89 @@
+"""The buttons and the menu."""
+
+import pytest
+
+from groundtone import InputError
+
+
+def choose(me, item):
+    for _ in range(20):
+        if f"> {item}" in me.bench.screen():
+            return me.bench.press("record")
+        me.bench.press("menu")
+    raise AssertionError(f"no {item} in the menu")
+
+
+def test_settings_chosen_on_the_menu_survive_a_restart(switch_on):
+    me = switch_on()
+    me.sees("Ready")
+    for item, shown in (("Length", "Length 5 min"), ("Preset", "Preset tokimatsu"), ("Vs", "Vs 250 m/s")):
+        choose(me, item)
+        me.sees(shown, within_s=6)
+    me.restart()
+    settings = me.port.configure()
+    assert [settings[key] for key in ("stop", "minutes", "horizontal", "vs_m_s")] == [
+        "fixed",
+        5,
+        "geometric",
+        250,
+    ]
+
+
+def test_the_menu_shows_past_results_newest_first(switch_on):
+    me = switch_on()
+    for site in ("School", "Bridge"):
+        me.record(6, site=site)
+    me.restart()
+    choose(me, "Results")
+    me.sees("TOO SHORT Bridge")
+    me.bench.press("menu")
+    me.sees("TOO SHORT School")
+
+
+def test_the_countdown_runs(switch_on):
+    me = switch_on()
+    me.begin(60)
+    me.bench.run(10)
+    me.sees("REC 0:11 0:48 left")
+
+
+def test_a_button_is_answered_during_the_fft(switch_on):
+    me = switch_on()
+    me.begin(stop="continuous", window=4096)
+    me.bench.run(me.bench.first_sample_s + 41.1 - me.bench.now_s)
+    me.bench.push("menu")
+    me.sees("so far:", within_s=0.5)
+
+
+def test_bouncing_contacts_count_once_and_a_glitch_not_at_all(switch_on):
+    me = switch_on()
+    me.rig.bounce_us = 25e3
+    me.bench.press("menu")
+    for item in ("Length", "Preset", "Window", "Vs"):
+        me.bench.press("menu")
+        me.sees(f"> {item}", within_s=0.5)
+    me.rig.bounce_us = 5e3
+    me.bench.press("menu", hold_s=0.005)
+    me.sees("> Vs", within_s=0.1)
+    choose(me, "Back")
+    me.rig.bounce_us = 25e3
+    me.begin(stop="continuous")
+    me.bench.run(2)
+    assert me.port.status()["state"] == "recording"
+    me.bench.press("record", hold_s=2)
+    me.result()
+    assert me.port.status()["state"] == "ready"
+
+
+def test_a_press_while_settling_cancels_and_leaves_nothing(switch_on):
+    me = switch_on()
+    me.bench.press("record")
+    me.sees("Settling")
+    me.bench.press("record")
+    me.hear("cancelled")
+    assert me.bench.card_files() == {}
+
+
+def test_a_window_that_does_not_fit_is_refused_when_it_is_set(switch_on):
+    with pytest.raises(InputError, match="8192 points does not fit"):
+        switch_on(board="esp32").port.configure({"window": 8192})

@@ -1,0 +1,88 @@
+"""What the commands that talk to an instrument share."""
+
+import argparse
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from groundtone.cli.output import say, warn
+from groundtone.device import DeviceError, Instrument, find_port
+from groundtone.device.downloads import stored_result
+from groundtone.device.line import Message
+from groundtone.errors import InputError
+
+
+def add_port(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", help="the instrument's serial port (default: found by itself)")
+
+
+@contextmanager
+def connected(args: argparse.Namespace) -> Iterator[tuple[Instrument, dict[str, Any]]]:
+    """The instrument, with its clock set, and its status."""
+    with Instrument(args.port or find_port()) as instrument:
+        yield instrument, instrument.greet()
+
+
+def parse_changes(pairs: Iterable[str]) -> dict[str, str]:
+    changes = {}
+    for pair in pairs:
+        key, found, value = pair.partition("=")
+        if not found or key.strip() == "tag":
+            raise InputError(f"{pair}: write a setting as KEY=VALUE")
+        changes[key.strip()] = value.strip()
+    return changes
+
+
+def minutes_and_seconds(seconds: float) -> str:
+    return "{}:{:02d}".format(*divmod(round(seconds), 60))
+
+
+def peak_text(result: dict[str, Any]) -> str:
+    if not result["f0_hz"] or result["verdict"] in ("flat", "too_quiet"):
+        return "no peak" if result["verdict"] == "flat" else "no answer"
+    return f"T {result['period_s']:.3f} s, f0 {result['f0_hz']:.3f} Hz, amplitude {result['amplitude']:.1f}"
+
+
+def result_text(result: dict[str, Any]) -> str:
+    reason = f" ({result['reason']})" if result["reason"] else ""
+    windows = f"{result['windows_used']} of {result['windows_total']} windows"
+    return f"{result['verdict']}{reason}: {peak_text(result)}; {windows}"
+
+
+def narrate(args: argparse.Namespace, message: Message) -> None:
+    kind, body = message
+    if kind == "started":
+        say(args, f"Recording {body['id']}, range ±{body['full_scale_v']:g} V")
+    elif kind == "window":
+        news = f"left out: {body['rejected']}" if body["rejected"] else peak_text(body)
+        if not body["rejected"] and body["verdict"] != "clear":
+            news += f" (so far {body['verdict'].replace('_', ' ')})"
+        say(args, f"{minutes_and_seconds(body['recorded_s']):>7}  window {body['windows_total']:<3} {news}")
+    elif kind == "notice":
+        warn(body["message"])
+
+
+def await_result(args: argparse.Namespace, instrument: Instrument) -> dict[str, Any] | None:
+    """Tell how the recording goes, and how it ends. None if it was stopped before its first sample."""
+    kind, body = "", {}
+    for kind, body in instrument.follow():
+        if kind == "failed":
+            raise DeviceError(body["message"])
+        narrate(args, (kind, body))
+    if kind in ("cancelled", "calibration"):
+        say(args, "Stopped; nothing was recorded.")
+        return None
+    return show_result(args, body if kind == "result" else last_result(instrument))
+
+
+def last_result(instrument: Instrument) -> dict[str, Any] | None:
+    name = instrument.status()["last_id"]
+    return stored_result(instrument, name) if name else None
+
+
+def show_result(args: argparse.Namespace, result: dict[str, Any] | None) -> dict[str, Any] | None:
+    if result:
+        say(args, f"{result['name']}: {result_text(result)}")
+        for text in result["warnings"]:
+            warn(text)
+    return result
