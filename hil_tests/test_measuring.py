@@ -131,8 +131,8 @@ def test_the_range_follows_the_site(switch_on, level, full_scale_v):
     ("level", "verdict", "words"), [(1e-6, "flat", "no peak"), (3e-9, "too_quiet", "no answer")]
 )
 def test_rock_is_flat_only_where_the_ground_is_heard(switch_on, level, verdict, words):
-    me = switch_on(modelled_ground(ROCK, 300, level))
-    result = me.record(250, window=4096)
+    me = switch_on(modelled_ground(ROCK, 400, level))
+    result = me.record(370, window=4096)
     assert result["verdict"] == verdict
     me.sees(words)
     assert compare(result, me.mirror(result)).holds

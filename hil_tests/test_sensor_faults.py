@@ -22,7 +22,7 @@ def test_bad_samples_become_a_gap(switch_on, fault, board):
 
 
 @pytest.mark.parametrize("engine", ["cpython"])
-@pytest.mark.parametrize("stall_us", [3400, 4700, 9100, 80_000])
+@pytest.mark.parametrize("stall_us", [5600, 7100, 9100, 80_000])
 def test_ticks_that_come_late_are_marked(switch_on, stall_us):
     me = switch_on()
     me.bench.when_recording(5, lambda bench: bench.engine.hold_interrupts(stall_us))

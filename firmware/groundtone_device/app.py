@@ -113,7 +113,7 @@ class App:
         busy = self._step_job()
         if not (link.pump() or busy or line):
             talking = 0 <= ticks_diff(ticks_ms(), link.heard) < 200
-            sleep_ms(1 if talking else 50 if board.sampler.running else 10)
+            board.sampler.sleep(1000 if talking else 50000 if board.sampler.running else 10000)
 
     def _step_job(self) -> bool:
         """True if the job has more to do at once."""

@@ -101,14 +101,21 @@ class Sampler:
             if room >= cost_us + _GUARD_US or room < -FRAME_US:
                 break
             self._waiting = True
-            sleep_us(max(0, room) + 2 * _GUARD_US)
+            self.sleep(0)
         self._waiting = False
+
+    def sleep(self, duration_us: int) -> None:
+        """With soft ticks it ends just after one, because callbacks wait through the end of a sleep."""
+        if self._soft and self.running:
+            until_tick = max(0, ticks_diff(self._due, ticks_us()))
+            duration_us = duration_us // _SLOT_US * _SLOT_US + until_tick + 3 * _GUARD_US
+        sleep_us(duration_us)
 
     def rest(self) -> None:
         """After a pause was lent, wait for a collection: Python code that makes garbage must not use the rest."""
         while self._lent and self.running:
             self._waiting = True
-            sleep_us(_SLOT_US)
+            self.sleep(0)
         self._waiting = False
 
     def _tick(self, _: object) -> None:

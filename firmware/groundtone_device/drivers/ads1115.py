@@ -50,9 +50,11 @@ def self_test(bus: machine.I2C, address: int) -> int:
 
     try:
         adc = ADS1115(_Bus(bus), gain=2, data_rate=_TIMED_RATE, address=address)
-        began = ticks_us()
-        adc.read(1)
-        periods = ticks_diff(ticks_us(), began) * _TIMED_RATE / 1e6
+        periods = 1e6
+        for _ in range(2):  # a garbage collection may fall into one of them
+            began = ticks_us()
+            adc.read(1)
+            periods = min(periods, ticks_diff(ticks_us(), began) * _TIMED_RATE / 1e6)
         adc.data_rate = 860
         low_bits = 0
         for mux in (1, 2, 3) * 4:

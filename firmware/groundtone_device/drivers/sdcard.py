@@ -96,6 +96,7 @@ class SdCard:
                 raise OSError(_EIO)
             self.longest_wait_ms = max(self.longest_wait_ms, waited)
             if waited or not idle:
+                self._pace(1200)
                 sleep_ms(1)
         return self._byte[0]
 
