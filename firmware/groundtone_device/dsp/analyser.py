@@ -3,16 +3,15 @@
 import gc
 from array import array
 
-from ulab import numpy as np
-
 from groundtone_core.presets import GRID_POINTS
 from groundtone_core.screening import screen_window
 from groundtone_core.settings import window_points
 from groundtone_core.stopping import StopRule
 from groundtone_core.verdict import decide
+from groundtone_device.dsp import floats, view
 from groundtone_device.dsp.smoother import Smoother
 from groundtone_device.dsp.spectra import Spectra
-from groundtone_device.dsp.statistics import Statistics, floats
+from groundtone_device.dsp.statistics import Statistics
 from groundtone_device.ticks import ticks_diff, ticks_ms
 
 TYPE_CHECKING = False
@@ -37,7 +36,7 @@ class Analyser:
             centres[i] = grid[i] * settings["window_s"]
         self._statistics = Statistics(grid, settings, pace)
         self._smoother = Smoother(centres, settings["bandwidth"], pace)
-        self._h, self._v = np.zeros(GRID_POINTS), np.zeros(GRID_POINTS)
+        self._h, self._v = floats(GRID_POINTS), floats(GRID_POINTS)
         self.evidence = self._statistics.evidence
 
     def begin(self, instrument: dict) -> "Iterator[None]":
@@ -78,13 +77,14 @@ class Analyser:
         if self.fate is None:
             h, v = spectra.channel(1, bins), spectra.channel(0, bins)
             self._statistics.add_unsmoothed(h, v)
+            yield
             smoothing = ticks_ms()
-            yield from self._smoother.smooth(h, v, self._h, self._v)
+            yield from self._smoother.smooth(h, self._h)
+            yield from self._smoother.smooth(v, self._v)
             self.smoothing_s = max(self.smoothing_s, ticks_diff(ticks_ms(), smoothing) / 1000)
             h_scale, v_scale = spectra.scales(settings["horizontal"])
-            self._h *= h_scale
-            self._v *= v_scale
-            yield from self._statistics.add(self._h, self._v)
+            self._pace(500)
+            yield from self._statistics.add(view(self._h) * h_scale, view(self._v) * v_scale)
             self.decision = decide(self.evidence)
             yield
             self.rule.update(self.evidence, self.decision)

@@ -12,6 +12,7 @@ from micropython import const
 from ulab import numpy as np
 
 from groundtone_core.settings import smoothing_reach
+from groundtone_device.dsp import view
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -52,45 +53,37 @@ class Smoother:
             self._count.append(int(centre * reach) + 1 - first)
         self.bins = int(centres[-1] * reach) + (2 << halvings)
         self._scale = np.zeros(len(centres))
-        self._tables = [
-            np.zeros(sum(self._count[at : at + _CENTRES_A_TABLE]), dtype=np.uint16)
-            for at in range(0, len(centres), _CENTRES_A_TABLE)
-        ]
+        self._tables = []
         ratios, shape = _window_shape(bandwidth)
         ramp = np.array(range(_MOST_WEIGHTS))
-        for i, weights in self._rows():
-            ratio = (ramp[: len(weights)] + self._first[i]) * ((1 << self._halvings[i]) / centres[i])
+        for i, count in enumerate(self._count):
+            if i % _CENTRES_A_TABLE == 0:
+                at, table = 0, np.zeros(sum(self._count[i : i + _CENTRES_A_TABLE]), dtype=np.uint16)
+                self._tables.append(table)
+            ratio = (ramp[:count] + self._first[i]) * ((1 << self._halvings[i]) / centres[i])
+            weights = table[at : at + count]
             weights[:] = np.interp(ratio, ratios, shape)
             # Each halving adds up four times the spectrum.
             self._scale[i] = 1 / (sum(weights) * 4.0 ** self._halvings[i])
-
-    def _rows(self) -> "Iterator[tuple]":
-        at = 0
-        for i, count in enumerate(self._count):
-            if i % _CENTRES_A_TABLE == 0:
-                at = 0
-            yield i, self._tables[i // _CENTRES_A_TABLE][at : at + count]
             at += count
 
-    def smooth(
-        self, h: np.ndarray, v: np.ndarray, smooth_h: np.ndarray, smooth_v: np.ndarray
-    ) -> "Iterator[None]":
-        """Smooth two spectra of `bins` values, which are overwritten."""
-        halvings, dot = 0, np.dot
-        for i, weights in self._rows():
+    def smooth(self, spectrum: np.ndarray, into: array) -> "Iterator[None]":
+        """Smooth a spectrum of `bins` values, which is overwritten."""
+        halvings, dot, at, table = 0, np.dot, 0, self._tables[0]
+        for i, count in enumerate(self._count):
+            if i % _CENTRES_A_TABLE == 0:
+                at, table = 0, self._tables[i // _CENTRES_A_TABLE]
             while halvings < self._halvings[i]:
-                h, v = self._halve(h), self._halve(v)
+                spectrum = self._halve(spectrum)
                 halvings += 1
                 yield
             first = self._first[i]
-            end = first + len(weights)
-            smooth_h[i] = dot(h[first:end], weights)
-            smooth_v[i] = dot(v[first:end], weights)
-            if i & 15 == 15:
-                yield
+            into[i] = dot(spectrum[first : first + count], table[at : at + count])
+            at += count
         self._pace(500)
-        smooth_h *= self._scale
-        smooth_v *= self._scale
+        smoothed = view(into)
+        smoothed *= self._scale
+        yield
 
     def _halve(self, spectrum: np.ndarray) -> np.ndarray:
         """The result is a view of the even entries, each now the 1-2-1 sum around it."""

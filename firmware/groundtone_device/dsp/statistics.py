@@ -9,19 +9,11 @@ from groundtone_core.instrument import noise_floor
 from groundtone_core.lines import find_lines, line_group
 from groundtone_core.peaks import search_ranges
 from groundtone_core.settings import smoothing_reach
+from groundtone_device.dsp import floats, view
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
-
-
-def floats(count: int) -> array:
-    """An array that plain Python indexes quickly, and that ulab can use through `view`."""
-    return array(chr(np.float), range(count))
-
-
-def view(values: array) -> np.ndarray:
-    return np.frombuffer(values, dtype=np.float)
 
 
 class _Moments:
