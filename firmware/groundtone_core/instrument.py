@@ -51,7 +51,7 @@ def noise_floor(instrument: dict, frequency_hz: float, horizontal: str) -> tuple
 
 def choose_range(peak_v: float) -> float:
     """The narrowest ADC range that leaves room for the site to grow louder than its first seconds."""
-    return next((full for full in RANGES_V if full >= _HEADROOM * peak_v), RANGES_V[-1])
+    return min([full for full in RANGES_V if full >= _HEADROOM * peak_v] or RANGES_V[-1:])
 
 
 def describe(profile: dict, full_scale_v: float, geophones: list[dict] | None = None, bits: int = 16) -> dict:

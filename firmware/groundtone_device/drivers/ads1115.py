@@ -6,6 +6,7 @@ from groundtone_device.faults import Fault
 from groundtone_device.ticks import ticks_diff, ticks_us
 
 _TIMED_RATE = 32  # slow enough that the bus's own time is a small part of a conversion's
+_TIMED_START = b"\x01\x95\x43"  # one conversion of Z at that rate
 _POLL_LIMIT_US = 1000000
 
 
@@ -44,18 +45,23 @@ class _Bus:
         self.readfrom_into(address, into, in_start, in_end)
 
 
+def _conversion_us(bus: machine.I2C, address: int) -> int:
+    """Not by the driver, whose polling makes so much garbage that a collection would be timed too."""
+    config = bytearray(2)
+    bus.writeto(address, _TIMED_START)
+    began = ticks_us()
+    while not config[0] & 0x80 and ticks_diff(ticks_us(), began) < _POLL_LIMIT_US // 10:
+        bus.readfrom_mem_into(address, 1, config)
+    return ticks_diff(ticks_us(), began)
+
+
 def self_test(bus: machine.I2C, address: int) -> int:
     """The converter's real bits, 16 or 12. Raises Fault if it is absent or too slow to use."""
     from adafruit_ads1x15.ads1115 import ADS1115
 
     try:
-        adc = ADS1115(_Bus(bus), gain=2, data_rate=_TIMED_RATE, address=address)
-        periods = 1e6
-        for _ in range(2):  # a garbage collection may fall into one of them
-            began = ticks_us()
-            adc.read(1)
-            periods = min(periods, ticks_diff(ticks_us(), began) * _TIMED_RATE / 1e6)
-        adc.data_rate = 860
+        adc = ADS1115(_Bus(bus), gain=2, data_rate=860, address=address)
+        periods = _conversion_us(bus, address) * _TIMED_RATE / 1e6
         low_bits = 0
         for mux in (1, 2, 3) * 4:
             low_bits |= adc.read(mux) & 15

@@ -19,7 +19,7 @@ _MOST_RESULTS = 50
 
 
 def _after(value: float, choices: "Sequence[float]") -> float:
-    return next((choice for choice in choices if choice > value + 0.01), choices[0])
+    return min([choice for choice in choices if choice > value + 0.01] or choices)
 
 
 class Menu:
