@@ -1,5 +1,7 @@
 """The processing defaults, and how each preset that the instrument can run departs from them."""
 
+from math import pi
+
 RATE_HZ = 100
 TAPER = 0.1
 GRID_POINTS = 200
@@ -17,3 +19,12 @@ PRESETS: dict[str, dict] = {
     "konno": {"bandwidth": 20.0, "horizontal": "geometric"},
     "tokimatsu": {"horizontal": "geometric"},
 }
+
+
+def window_points(settings: dict) -> int:
+    return round(settings["window_s"] * RATE_HZ)
+
+
+def smoothing_reach(bandwidth: float) -> float:
+    """The ratio of frequencies from the centre of the Konno-Ohmachi window to its first zero."""
+    return 10 ** (pi / bandwidth)

@@ -1,8 +1,6 @@
 """The instrument's settings: their defaults, and what each accepts."""
 
-from math import pi
-
-from groundtone_core.presets import DEFAULTS, PRESETS, RATE_HZ
+from groundtone_core.presets import DEFAULTS, PRESETS, RATE_HZ, smoothing_reach
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,15 +21,6 @@ _TOP_HZ = 48
 
 def defaults() -> dict:
     return dict(DEFAULTS, preset="sesame", stop="auto", minutes=10.0, vs_m_s=200.0, site="")
-
-
-def window_points(settings: dict) -> int:
-    return round(settings["window_s"] * RATE_HZ)
-
-
-def smoothing_reach(bandwidth: float) -> float:
-    """The ratio of frequencies from the centre of the Konno-Ohmachi window to its first zero."""
-    return 10 ** (pi / bandwidth)
 
 
 def _number(key: str, value: "Any", low: float, high: float) -> float:

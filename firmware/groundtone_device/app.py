@@ -2,23 +2,19 @@
 
 import gc
 
-import machine
 import micropython
 from micropython import const
 
 from groundtone_core import VERSION
-from groundtone_core import settings as rules
 from groundtone_core.evidence import Evidence
 from groundtone_core.protocol import PROTOCOL
-from groundtone_device import stored
 from groundtone_device.board import Board, unload
 from groundtone_device.commands import Commands
-from groundtone_device.dsp.analyser import PROCESSING, Analyser
+from groundtone_device.dsp.analyser import Analyser
 from groundtone_device.faults import Fault, message
 from groundtone_device.job import Job
 from groundtone_device.link import Link, pieces_as_line
 from groundtone_device.recording import Recording
-from groundtone_device.results import result_pieces
 from groundtone_device.ticks import sleep_ms, ticks_diff, ticks_ms
 from groundtone_device.ui.panel import Panel
 
@@ -27,30 +23,15 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
 _TURN_MS = const(60)  # of a job, between looks at the buttons and the port
-_SPARE_BYTES = const(16000)  # that the analysis must leave, for garbage and the result
 _BATTERY_S = const(5)
 _EMPTY_READINGS = const(3)
 _REPEAT_S = const(10)
-_OCCASIONAL = tuple("groundtone_device." + name for name in ("calibration", "recovery", "selftest"))
-
-
-class _Starting(Job):
-    state = "starting"
-    title = "Starting"
-
-    def __init__(self, app: "App") -> None:
-        self._app = app
-
-    def run(self) -> "Iterator[None]":
-        yield from self._app.open_card()
-        if self._app.board.storage.problem:
-            self._app.tell(self._app.board.storage.problem)
-        if self._app.board.test_adc() < 16:
-            self._app.tell("adc-12-bit")
 
 
 class App:
     analyser: Analyser
+    settings: dict
+    geophones: list[dict] | None
 
     def __init__(self, board: Board) -> None:
         self.board, self.running = board, True
@@ -65,16 +46,15 @@ class App:
         self._commands = Commands(self)
         self.link.stream(iter((b"\r\n",)))
         self.link.send("hello", {"protocol": PROTOCOL, "firmware": VERSION, "station": board.station})
-        if machine.reset_cause() == machine.WDT_RESET:
-            self.tell("watchdog")
-        self.geophones, damaged = stored.load("calibration", stored.check_geophones)
-        if damaged:
-            self.tell("calibration-damaged")
-        settings, damaged = stored.load("settings", lambda kept: self._changed(rules.defaults(), kept))
-        self.settings: dict = settings or rules.defaults()
-        if damaged:
-            self.tell("settings-damaged")
-        self.start(_Starting(self))
+        from groundtone_device.occasional import upkeep
+
+        upkeep.load_stored(self)
+        self._start_up()
+
+    def _start_up(self) -> None:
+        from groundtone_device.occasional.upkeep import Starting
+
+        self.start(Starting(self), keep_notices=True)
 
     def run(self) -> None:
         micropython.alloc_emergency_exception_buf(100)
@@ -105,7 +85,7 @@ class App:
         if board.gps:
             board.gps.poll()
         self._check_battery()
-        self._commands.transfers.poll()
+        self._commands.poll()
         line = link.receive()
         if line is not None:
             self._commands.handle(line)
@@ -131,7 +111,7 @@ class App:
 
     def _end_job(self) -> None:
         self.job, self._steps = None, iter(())
-        unload(*_OCCASIONAL)
+        unload()
         self.panel.redraw()
 
     def _abandon(self, fault: Fault) -> None:
@@ -146,7 +126,7 @@ class App:
         if job:
             self.link.send("failed", {"code": fault.code, "message": message(fault.code, fault.detail)})
         if job and job.state in ("recording", "finishing"):
-            self.start(_Starting(self))
+            self._start_up()
         sleep_ms(50)
 
     def tell(self, code: str, detail: str = "") -> None:
@@ -176,18 +156,15 @@ class App:
         if self.job:
             raise ValueError("the instrument is busy: " + self.job.state)
 
-    def start(self, job: Job) -> None:
+    def start(self, job: Job, keep_notices: bool = False) -> None:
         self.require_idle()
-        self._commands.transfers.cancel()
+        self._commands.end_transfer()
         self.job, self._steps = job, self._prepared(job)
-        self.panel.go_home(keep_notices=isinstance(job, _Starting))
+        self.panel.go_home(keep_notices)
 
     def _prepared(self, job: Job) -> "Iterator[bool | None]":
         yield None  # the display answers the button first
-        try:
-            self.prepare(self.settings)
-        except ValueError:
-            raise Fault("no-memory")
+        unload()
         yield from job.run()
 
     def stop(self) -> None:
@@ -196,77 +173,13 @@ class App:
             self.panel.redraw()
 
     def record(self, changes: dict) -> None:
-        self.start(Recording(self, self._changed(self.settings, changes)))
+        from groundtone_device.occasional.upkeep import changed
 
-    def calibrate(self) -> None:
-        self.require_idle()
-        from groundtone_device.calibration import Calibration
-
-        self.start(Calibration(self))
-
-    def _changed(self, settings: dict, changes: dict) -> dict:
-        return rules.changed(settings, changes, self.board.profile["chip"]["max_window_points"])
-
-    def configure(self, changes: dict) -> None:
-        """Raises ValueError, and changes nothing, if the settings are wrong or do not fit in memory."""
-        self.require_idle()
-        settings = self._changed(self.settings, changes)
-        try:
-            self.prepare(settings)
-            if settings != self.settings:
-                stored.save("settings", settings)
-                self.settings = settings
-        finally:
-            self.board.chip.feed_watchdog()
-            self.prepare(self.settings)
-        self.panel.redraw()
-
-    def prepare(self, settings: dict) -> None:
-        """Have an analyser for these settings. Only one fits in memory, so nothing else may hold the old one."""
-        if hasattr(self, "analyser"):
-            if all(str(self.analyser.settings[key]) == str(settings[key]) for key in PROCESSING):
-                return
-            del self.analyser
-        gc.collect()
-        try:
-            analyser = Analyser(settings, self.board.profile["chip"]["fft_points"], self.board.pace)
-            gc.collect()
-            if gc.mem_free() < _SPARE_BYTES:  # type: ignore[attr-defined]
-                raise MemoryError
-        except MemoryError:
-            raise ValueError("these settings do not fit this board's memory")
-        analyser.watch_heap = self.board.chip.hard_ticks
-        self.analyser = analyser
-
-    def open_card(self) -> "Iterator[None]":
-        """Mount the card, and finish whatever was interrupted on it."""
-        storage = self.board.storage
-        storage.mount()
-        try:
-            for name in list(storage.ids(".open")):
-                from groundtone_device.recovery import recover
-
-                yield from recover(self, name)
-        except OSError:  # a failing card: writing to it will say so, and the recording waits for another try
-            storage.mount()
-
-    def next_id(self) -> str:
-        """A number that neither this instrument nor this card has used."""
-        station, count = self.board.station, stored.load("count", int)[0] or 0
-        try:
-            for ending in (".json", ".mseed"):
-                for name in self.board.storage.ids(ending):
-                    if name.startswith(station):
-                        count = max(count, int(name[6:]))
-        except OSError:
-            self.board.storage.unmount()
-        try:
-            stored.save("count", count + 1)
-        except OSError:  # flash is full; the card's own names still keep numbers apart
-            pass
-        return "%s-%04d" % (station, count + 1)
+        self.start(Recording(self, changed(self, self.settings, changes)))
 
     def publish(self, summary: dict, evidence: Evidence) -> None:
+        from groundtone_device.occasional.results import result_pieces
+
         self.last_id = summary["id"] or self.last_id
         self.panel.show_result(summary, evidence)
         self.link.stream(pieces_as_line("result", result_pieces(summary, evidence)))

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import BinaryIO
 
+FORMAT = 1
 _FLUSH_FRAMES = 2 * RECORD_SAMPLES
 _RESERVED_BYTES = 12288  # so that the final JSON file fits a card that fills up
 

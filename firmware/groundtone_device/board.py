@@ -6,7 +6,7 @@ from binascii import crc32
 import machine
 from machine import Pin
 
-from groundtone_device.chips import FAMILIES
+from groundtone_device.chips import Chip
 from groundtone_device.clock import Clock
 from groundtone_device.drivers.buttons import Button
 from groundtone_device.drivers.sdcard import BLOCK_US
@@ -18,16 +18,32 @@ from groundtone_device.storage import Storage
 _I2C_HZ = 400000
 _ADC_TIMEOUT_US = 2000  # a stuck bus must not hold the sampler's interrupt for the default 50 ms
 _NO_CELL_V = 2.5
+_OCCASIONAL = (
+    "groundtone_device.occasional",
+    "groundtone_device.drivers.ads",
+    "groundtone_core.settings",
+    "adafruit",
+)
 
 
-def unload(*prefixes: str) -> None:
-    """Give back the heap of modules that are needed only now and then."""
+def unload() -> None:
+    """Give back the heap of the modules that are needed only now and then."""
     for name in list(sys.modules):
-        if any(name.startswith(prefix) for prefix in prefixes):
+        if any(name.startswith(prefix) for prefix in _OCCASIONAL):
             del sys.modules[name]
             package, _, member = name.rpartition(".")
             if hasattr(sys.modules.get(package), member):
                 delattr(sys.modules[package], member)
+
+
+def _chip(family: str) -> Chip:
+    if family == "rp2":
+        from groundtone_device.chips import rp2040
+
+        return rp2040.Chip()
+    from groundtone_device.chips import esp32
+
+    return esp32.Chip()
 
 
 def _i2c(wiring: dict, timeout_us: int) -> machine.I2C:
@@ -40,7 +56,7 @@ class Board:
     def __init__(self, profile: dict) -> None:
         self.profile = profile
         machine.freq(profile["chip"]["cpu_hz"])
-        self.chip = FAMILIES[profile["chip"]["family"]]()
+        self.chip = _chip(profile["chip"]["family"])
         self.station = "G%04X" % (crc32(machine.unique_id()) & 0xFFFF)
         self._adc_bus = _i2c(profile["adc"], _ADC_TIMEOUT_US)
         self.sampler = Sampler(self._adc_bus, profile["adc"]["address"], self.chip)
@@ -74,7 +90,7 @@ class Board:
         try:
             return self_test(self._adc_bus, self.profile["adc"]["address"])
         finally:
-            unload("adafruit", "groundtone_device.drivers.ads1115")
+            unload()
 
     def battery_v(self) -> float | None:
         """None when the board runs from USB alone."""

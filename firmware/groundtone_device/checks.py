@@ -34,7 +34,7 @@ def extremes(sampler: Sampler, channel: int, first: int, end: int) -> tuple[int,
 
 
 def test_channels(board: Board) -> "Generator[bool, None, Fault | None]":
-    """Step a small current through the coils. A dead channel does not answer; an open one goes to the rails."""
+    """Step a current through the coils. A dead channel does not answer; an open one goes to the rails."""
     sampler, pin, profile = board.sampler, board.release, board.profile
     if pin is None:
         return None

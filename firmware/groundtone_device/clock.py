@@ -57,7 +57,7 @@ class Clock:
                 self._sums[i] += weight * term
 
     def fit(self, local_us: int) -> tuple[int | None, int | None]:
-        """UTC at a local time, and by how many parts in 10^9 the crystal runs fast; None without enough pulses."""
+        """UTC at a local time, and how fast the crystal runs in parts in 10^9; None with too few pulses."""
         if self.pulses < _MIN_PULSES:
             return None, None
         n, x, y, xx, xy = self._sums

@@ -2,10 +2,8 @@
 
 from groundtone_core import VERSION
 from groundtone_core.protocol import MAX_COMMAND, PROTOCOL, decode
-from groundtone_device import results
 from groundtone_device.recording import Recording
 from groundtone_device.ticks import ticks_us
-from groundtone_device.transfers import Transfers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,6 +12,8 @@ if TYPE_CHECKING:
 # A person at a terminal may type these without a checksum. Noise cannot turn another command into one.
 _BARE = (b"status", b"record", b"stop", b"list", b"config", b"calibrate", b"exit")
 _YEARS_US = (1577836800 * 1000000, 4102444800 * 1000000)
+_AT_ANY_TIME = ("status", "stop", "clock", "feed")
+_PATIENCE_S = 20
 
 
 class Commands:
@@ -21,8 +21,20 @@ class Commands:
 
     def __init__(self, app: "App") -> None:
         self._app = app
-        self.transfers = Transfers(app)
+        self.transfer = 0  # counts them: a new request, or a job, ends the one before
+        self.transferring = False
+        self.unfinished_s: int | None = None  # when a file was last read short of its end
         self._last: tuple[bytes, dict] = (b"", {})
+
+    def end_transfer(self) -> None:
+        self.transfer += 1
+        self.unfinished_s, self.transferring = None, False
+
+    def poll(self) -> None:
+        """A closed USB port swallows all it is given, so only the host's silence shows a pulled cable."""
+        if self.unfinished_s is not None and self._app.board.clock.uptime_s - self.unfinished_s > _PATIENCE_S:
+            self.end_transfer()
+            self._app.tell("download-cut")
 
     def handle(self, line: bytes) -> None:
         link = self._app.link
@@ -37,10 +49,11 @@ class Commands:
             link.send("ok", self._last[1])
             return
         try:
-            action = getattr(self, "_do_" + kind, None) if kind.isalpha() else None
-            if action is None:
-                raise ValueError("no such command")
-            answer = action(body, tag)
+            answer = (
+                getattr(self, "_do_" + kind)(body, tag)
+                if kind in _AT_ANY_TIME
+                else self._at_rest(kind, body, tag)
+            )
         except (ValueError, TypeError) as error:
             link.send("error", {"tag": tag, "message": str(error)})
         except KeyError as error:
@@ -55,9 +68,17 @@ class Commands:
                 )
                 link.send("ok", answer)
 
+    def _at_rest(self, kind: str, body: dict, tag: object) -> dict | None:
+        if kind == "config" and not body:
+            return {"settings": self._app.settings}
+        self._app.require_idle()
+        from groundtone_device.occasional.requests import answer
+
+        return answer(self._app, self, kind, body, tag)
+
     def _do_status(self, body: dict, tag: object) -> dict:
         app, board, job = self._app, self._app.board, self._app.job
-        if not job and not self.transfers.active:
+        if not job and not self.transferring:
             board.storage.mount()
         status = {
             "protocol": PROTOCOL,
@@ -81,25 +102,14 @@ class Commands:
                 "left_s": job.left_s(),
                 "samples_lost": job.lost,
             }
-            status["recording"] = dict(results.brief(job.analyser), **progress)
+            status["recording"] = dict(job.analyser.brief(), **progress)
         return status
-
-    def _do_record(self, body: dict, tag: object) -> dict:
-        if any(key not in ("minutes", "stop", "site") for key in body):
-            raise ValueError("record takes minutes, stop and site")
-        self._app.record(body)
-        return {}
 
     def _do_stop(self, body: dict, tag: object) -> dict:
         if not self._app.job:
             raise ValueError("nothing is being recorded")
         self._app.stop()
         return {}
-
-    def _do_config(self, body: dict, tag: object) -> dict:
-        if body:
-            self._app.configure(body)
-        return {"settings": self._app.settings}
 
     def _do_clock(self, body: dict, tag: object) -> dict:
         clock, utc_us = self._app.board.clock, body["utc_us"]
@@ -109,41 +119,8 @@ class Commands:
             clock.set("host", clock.local_us(ticks_us()), utc_us)
         return {"clock": clock.source}
 
-    def _do_list(self, body: dict, tag: object) -> None:
-        self.transfers.start(self.transfers.listing(tag), tag)
-
-    def _do_read(self, body: dict, tag: object) -> None:
-        path = self._idle_path(body)
-        self.transfers.start(self.transfers.reading(path, body["offset"], body["count"], tag), tag)
-
-    def _do_crc(self, body: dict, tag: object) -> None:
-        self.transfers.start(self.transfers.checksum(self._idle_path(body), tag), tag)
-
-    def _do_erase(self, body: dict, tag: object) -> None:
-        self.transfers.start(self.transfers.erasing(self._idle_path(body), body["crc32"], tag), tag)
-
-    def _idle_path(self, body: dict) -> str:
-        self._app.require_idle()
-        return self._app.board.storage.path(body["name"])
-
-    def _do_calibrate(self, body: dict, tag: object) -> dict:
-        self._app.calibrate()
-        return {}
-
-    def _do_selftest(self, body: dict, tag: object) -> dict:
-        from groundtone_device.selftest import SelfTest
-
-        job = SelfTest(self._app, body["full_scale_v"])
-        self._app.start(job)
-        return {"instrument": job.instrument, "settings": self._app.settings}
-
     def _do_feed(self, body: dict, tag: object) -> None:
         offer = getattr(self._app.job, "offer", None)
         if offer is None:
             raise ValueError("no selftest is running")
         offer(body["at"], body["data"], tag)
-
-    def _do_exit(self, body: dict, tag: object) -> dict:
-        self._app.require_idle()
-        self._app.running = False
-        return {}

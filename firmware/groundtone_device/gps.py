@@ -51,7 +51,7 @@ class Gps:
             )
 
     def _on_pulse(self, _: object) -> None:
-        # A hard interrupt. One that runs right after the sampler's has waited for it, for an unknown part of it.
+        # A hard interrupt. Right after the sampler's, it has waited for an unknown part of that.
         now = self._pulse = ticks_us()
         sampler = self._sampler
         waited = sampler.running and 0 <= ticks_diff(now, sampler.left) < _HELD_UP_US

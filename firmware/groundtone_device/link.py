@@ -32,7 +32,7 @@ def pieces_as_line(kind: str, pieces: "Iterator[str]") -> "Iterator[bytes]":
 
 
 class Link:
-    """A write to an open port that nobody reads blocks, so writes are small and go only when there is room."""
+    """Writing to an open port that nobody reads blocks, so writes are small and wait for room."""
 
     def __init__(self, console: str, pace: "Callable[[int], None]", tell: "Callable[[str], None]") -> None:
         self._pace, self._tell = pace, tell

@@ -46,8 +46,10 @@ class Record:
         # fmt: off
         struct.pack_into(
             _HEADER, self.bytes, 0,
-            ("%06d" % self._sequence).encode(), b"D ", self._station, b"  ", ("EH" + CHANNELS[channel]).encode(), b"XX",
-            year, days - year_start_days(year) + 1, seconds // 3600, seconds // 60 % 60, seconds % 60, 0, micros // 100,
+            ("%06d" % self._sequence).encode(), b"D ",
+            self._station, b"  ", ("EH" + CHANNELS[channel]).encode(), b"XX",
+            year, days - year_start_days(year) + 1,
+            seconds // 3600, seconds // 60 % 60, seconds % 60, 0, micros // 100,
             count, RATE_HZ, 1, 0, 0, _TIME_QUESTIONABLE if late else 0, 1, 0, _DATA_AT, 48,
             1000, 0, 1, 1, 9, 0,  # the only blockette: 16-bit integers, big-endian, 2^9 bytes
         )
@@ -56,7 +58,7 @@ class Record:
         _swap_bytes(np.frombuffer(codes, dtype=np.uint8), self._data, count)
 
     def unpack(self, channel: int, codes: array) -> tuple[int, int, bool]:
-        """Start in µs, count, and whether late. ValueError unless it is this station's record of that channel."""
+        """Start in µs, count, and whether late. ValueError unless it is our record of that channel."""
         fields = struct.unpack_from(_HEADER, self.bytes)
         year, day, hour, minute, second, _, ticks, count = fields[6:14]
         if (

@@ -2,13 +2,11 @@
 
 from micropython import const
 
-from groundtone_core import VERSION
-from groundtone_core.instrument import RANGES_V, choose_range, describe
-from groundtone_core.presets import RATE_HZ
 from groundtone_core.channels import distrust
-from groundtone_device import results
+from groundtone_core.presets import RATE_HZ
 from groundtone_device.archive import Archive
-from groundtone_device.checks import extremes, test_channels
+from groundtone_device.board import unload
+from groundtone_device.checks import test_channels
 from groundtone_device.faults import Fault, message
 from groundtone_device.job import WAIT, Job
 from groundtone_device.miniseed import RECORD_SAMPLES, new_chunk
@@ -19,18 +17,13 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from groundtone_device.app import App
+    from groundtone_device.dsp.analyser import Analyser
 
-_RING_DOWN_FRAMES = const(60)
-_RANGE_BEGINS = const(150)  # frames after sampling starts, unless the board is slow
-_RECORD_BEGINS = const(550)
-_RANGE_FRAMES = const(256)
-_LEAD_FRAMES = const(40)  # time to write the header before the first sample
 _LATE_FRAMES = const(100)  # flagged after a late sample, so that a bad spell cannot shred the file
 _SILENT_FRAMES = const(3000)
 _AUTO_LIMIT_FRAMES = const(180000)
 _NO_LIMIT_FRAMES = const(1000000000)
 _CHECKPOINT_FRAMES = const(6000)
-_SAMPLE_DELAY_US = const(750)  # from the tick to the middle of the ADC's averaging
 _STALL_MS = const(400)
 _GOOD = const(0)
 _FLAGGED = const(1)
@@ -40,6 +33,10 @@ _MISSING = const(2)
 class Recording(Job):
     state = "settling"
     title = "Settling"
+    # Set by occasional.opening:
+    analyser: "Analyser"
+    header: dict
+    start_local_us: int
 
     def __init__(self, app: "App", settings: dict) -> None:
         self._app, self._sampler, self.settings = app, app.board.sampler, settings
@@ -50,14 +47,14 @@ class Recording(Job):
         self._limit = {"auto": _AUTO_LIMIT_FRAMES, "fixed": fixed, "continuous": _NO_LIMIT_FRAMES}[
             settings["stop"]
         ]
-        self._first = self._late_until = self._last_good = 0
+        self.first = self._late_until = self._last_good = 0
         self._told: list[str] = []
-        self._warnings: list[str] = []
+        self.warnings: list[str] = []
         self._chunk = new_chunk()
 
     def elapsed_s(self) -> float:
         return (
-            max(0, self._sampler.ready - self._first) / RATE_HZ
+            max(0, self._sampler.ready - self.first) / RATE_HZ
             if self.state == "recording"
             else self.frames / RATE_HZ
         )
@@ -78,30 +75,24 @@ class Recording(Job):
         """Tell the user once, and keep it with the result."""
         if code not in self._told:
             self._told.append(code)
-            self._warnings.append(message(code, detail))
+            self.warnings.append(message(code, detail))
             self._app.tell(code, detail)
 
     def run(self) -> "Iterator[bool | None]":
-        board = self._app.board
-        bits = board.test_adc()
-        yield None
-        yield from self._app.open_card()
-        self.analyser = self._app.analyser
-        self.id = self._app.next_id()
-        archive = None
+        board, archive = self._app.board, None
         try:
-            self._sampler.start(RANGES_V[-1])
-            yield from self._settle(bits)
+            yield from self._open()
+            unload()
             if self.stopping:
                 self._app.link.send("cancelled", {})
                 return
-            archive = Archive(board.storage, self._header, board.pace, self.warn)
-            while self._sampler.ready < self._first:
+            archive = Archive(board.storage, self.header, board.pace, self.warn)
+            while self._sampler.ready < self.first:
                 yield WAIT
             self._sampler.max_late_us = 0
             self.state = "recording"
             self._app.link.send(
-                "started", {"id": self.id, "full_scale_v": self._header["instrument"]["full_scale_v"]}
+                "started", {"id": self.id, "full_scale_v": self.header["instrument"]["full_scale_v"]}
             )
             yield from self._record(archive)
             self.state, self.stopping = "finishing", True
@@ -112,64 +103,27 @@ class Recording(Job):
             self._sampler.stop()
             if archive:
                 archive.close()
-        self._finish(archive, max_late_us)
+        from groundtone_device.occasional.closing import close
 
-    def _settle(self, bits: int) -> "Iterator[bool | None]":
-        """Test the channels while the press of the button dies away, then choose the ADC's range."""
-        board, sampler = self._app.board, self._sampler
-        board.clock.restart_fit()
-        fault = yield from test_channels(board)
-        if fault:
-            raise fault
-        first = max(_RANGE_BEGINS, sampler.ready + _RING_DOWN_FRAMES)
-        while sampler.ready < first + _RANGE_FRAMES and not self.stopping:
-            self.progress = sampler.ready / _RECORD_BEGINS
-            yield WAIT
-        if self.stopping:
-            return
-        peak = max(
-            abs(code)
-            for channel in range(3)
-            for code in extremes(sampler, channel, first, first + _RANGE_FRAMES)
-        )
-        instrument = describe(
-            board.profile, choose_range(peak * RANGES_V[-1] / 32768), self._app.geophones, bits
-        )
-        if bits < 16:
-            self.warn("adc-12-bit")
-        sampler.set_range(instrument["full_scale_v"])
-        yield from self.analyser.begin(instrument)
-        self._first = max(_RECORD_BEGINS, sampler.ready + _LEAD_FRAMES)
-        self._start_local_us = board.clock.local_us(sampler.tick_of(self._first)) + _SAMPLE_DELAY_US
-        self._header: dict = {
-            "kind": "groundtone-recording",
-            "format": results.FORMAT,
-            "firmware": VERSION,
-            "id": self.id,
-            "station": board.station,
-            "site": self.settings["site"],
-            "state": "recording",
-            "settings": self.settings,
-            "instrument": instrument,
-            "clock": {"start_us": board.clock.utc_us(self._start_local_us) // 100 * 100},
-            "position": None,
-            "data": None,
-            "failed_channel": None,
-        }
-        self._note_place_and_time()
+        close(self._app, self, archive, max_late_us)
 
-    def _note_place_and_time(self) -> None:
-        board, noted = self._app.board, self._header["clock"]
+    def _open(self) -> "Iterator[bool | None]":
+        from groundtone_device.occasional.opening import open_recording
+
+        return open_recording(self._app, self)
+
+    def note_place_and_time(self) -> None:
+        board, noted = self._app.board, self.header["clock"]
         if noted.get("source") != board.clock.source:  # GPS may find the time only after the start
-            noted["correction_us"] = board.clock.utc_us(self._start_local_us) - noted["start_us"]
+            noted["correction_us"] = board.clock.utc_us(self.start_local_us) - noted["start_us"]
         noted["source"], noted["pulses"] = board.clock.source, board.clock.pulses
-        noted["fitted_start_us"], noted["rate_error_ppb"] = board.clock.fit(self._start_local_us)
-        self._header["position"] = (board.gps and board.gps.position()) or self._header["position"]
+        noted["fitted_start_us"], noted["rate_error_ppb"] = board.clock.fit(self.start_local_us)
+        self.header["position"] = (board.gps and board.gps.position()) or self.header["position"]
 
     def _record(self, archive: Archive) -> "Iterator[bool | None]":
         sampler, analyser, checkpoint = self._sampler, self.analyser, _CHECKPOINT_FRAMES // 4
         while True:
-            sampled = sampler.ready - self._first
+            sampled = sampler.ready - self.first
             if self.stopping:
                 self._limit = min(self._limit, sampled)
             wanted = min(RECORD_SAMPLES, analyser.points - analyser.filled, self._limit - self.frames)
@@ -194,13 +148,13 @@ class Recording(Job):
                 return
             if self.frames >= checkpoint and self._app.board.clock.source in ("gps", "pps"):
                 checkpoint = self.frames + _CHECKPOINT_FRAMES
-                self._note_place_and_time()
+                self.note_place_and_time()
                 archive.checkpoint()
             yield None
 
     def _take(self, most: int) -> tuple[int, int]:
         """Copy the next frames that are all good, all flagged or all missing; which, and how many."""
-        sampler, first = self._sampler, self._first + self.frames
+        sampler, first = self._sampler, self.first + self.frames
         flags, kind, count, late = sampler.flags, _GOOD, 0, 0
         for frame in range(first, first + most):
             flag = flags[frame % RING]
@@ -245,7 +199,7 @@ class Recording(Job):
             self.warn("dead-channel", analyser.fate[-1])
         if self.settings["stop"] == "auto" and not analyser.rule.windows_left:
             self._limit = self.frames
-        news = results.brief(analyser)
+        news = analyser.brief()
         news.update(
             id=self.id, rejected=analyser.fate, recorded_s=self.frames / RATE_HZ, left_s=self.left_s()
         )
@@ -260,18 +214,5 @@ class Recording(Job):
             return
         if fault:
             self.warn(fault.code, fault.detail)
-            self._header["failed_channel"] = fault.detail
+            self.header["failed_channel"] = fault.detail
             distrust(self.analyser.decision, fault.detail)
-
-    def _finish(self, archive: Archive, max_late_us: int) -> None:
-        header, evidence = self._header, self.analyser.evidence
-        self._note_place_and_time()
-        header["state"] = "complete"
-        raw = archive.finish()
-        summary = results.summarise(self.analyser, self.settings, self._warnings)
-        summary.update(
-            id=self.id, name=header["site"] or self.id, raw_data=raw, recorded_s=self.frames / RATE_HZ
-        )
-        summary.update(samples_lost=self.lost, samples_late=self.late, max_late_us=max_late_us)
-        archive.save(lambda: results.sidecar_pieces(header, summary, evidence))
-        self._app.publish(summary, evidence)

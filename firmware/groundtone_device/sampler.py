@@ -22,6 +22,7 @@ RING = const(1024)  # frames: 10 s, for a window's processing and a slow card to
 WHOLE = const(7)  # a frame's flags: one bit for each channel that was read
 LATE = const(8)
 FRAME_US = const(10000)
+PAUSE_US = const(3400)  # from the end of slot 2's handler to the next frame, on a slow bus
 
 _MASK = const(1023)
 _SLOT_US = const(2500)
@@ -112,7 +113,7 @@ class Sampler:
         sleep_us(duration_us)
 
     def rest(self) -> None:
-        """After a pause was lent, wait for a collection: Python code that makes garbage must not use the rest."""
+        """After a pause was lent, wait for a collection before making more garbage."""
         while self._lent and self.running:
             self._waiting = True
             self.sleep(0)

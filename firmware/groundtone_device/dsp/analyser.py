@@ -3,12 +3,11 @@
 import gc
 from array import array
 
-from groundtone_core.presets import GRID_POINTS
+from groundtone_core.presets import GRID_POINTS, window_points
 from groundtone_core.screening import screen_window
-from groundtone_core.settings import window_points
 from groundtone_core.stopping import StopRule
 from groundtone_core.verdict import decide
-from groundtone_device.dsp import floats, view
+from groundtone_device.dsp import floats
 from groundtone_device.dsp.smoother import Smoother
 from groundtone_device.dsp.spectra import Spectra
 from groundtone_device.dsp.statistics import Statistics
@@ -18,7 +17,14 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
-PROCESSING = ("window_s", "bandwidth", "horizontal", "band_hz", "reject")
+_HEAP_EVERY = 16  # windows between counts of the free heap, which take 35 ms
+
+
+def grid_hz(settings: dict) -> array:
+    (low, high), grid = settings["band_hz"], floats(GRID_POINTS)
+    for i in range(GRID_POINTS):
+        grid[i] = low * (high / low) ** (i / (GRID_POINTS - 1))
+    return grid
 
 
 class Analyser:
@@ -29,15 +35,12 @@ class Analyser:
         self.watch_heap = False  # counting the free heap takes longer than an ESP32 can spare
         self.points = window_points(settings)
         self._spectra = Spectra(self.points, leaf_points, pace)
-        low, high = settings["band_hz"]
-        grid, centres = floats(GRID_POINTS), floats(GRID_POINTS)
-        for i in range(GRID_POINTS):
-            grid[i] = low * (high / low) ** (i / (GRID_POINTS - 1))
-            centres[i] = grid[i] * settings["window_s"]
-        self._statistics = Statistics(grid, settings, pace)
-        self._smoother = Smoother(centres, settings["bandwidth"], pace)
-        self._h, self._v = floats(GRID_POINTS), floats(GRID_POINTS)
+        self._statistics = Statistics(grid_hz(settings), settings, pace)
+        self._smoother = Smoother(self._spectra.fft.memory, pace)
         self.evidence = self._statistics.evidence
+
+    def close(self) -> None:
+        self._smoother.file.close()
 
     def begin(self, instrument: dict) -> "Iterator[None]":
         self._instrument = instrument
@@ -68,7 +71,11 @@ class Analyser:
         """Afterwards `fate` is why the window was left out, or None."""
         began = ticks_ms()
         spectra, settings, bins = self._spectra, self.settings, min(self._smoother.bins, self.points // 2)
-        spectra.fft.fullest = self._measure_heap if self.watch_heap else None
+        spectra.fft.fullest = (
+            self._measure_heap
+            if self.watch_heap and not (self.min_free_bytes and self.windows_total % _HEAP_EVERY)
+            else None
+        )
         yield from spectra.compute(bins, settings["horizontal"], self._instrument)
         self._pace(3000)
         self.fate = screen_window(spectra.block_rms, spectra.clipped, settings["reject"] != "none")
@@ -79,17 +86,26 @@ class Analyser:
             self._statistics.add_unsmoothed(h, v)
             yield
             smoothing = ticks_ms()
-            yield from self._smoother.smooth(h, self._h)
-            yield from self._smoother.smooth(v, self._v)
+            yield from self._smoother.smooth(h, v, *self._statistics.smoothed)
             self.smoothing_s = max(self.smoothing_s, ticks_diff(ticks_ms(), smoothing) / 1000)
-            h_scale, v_scale = spectra.scales(settings["horizontal"])
-            self._pace(500)
-            yield from self._statistics.add(view(self._h) * h_scale, view(self._v) * v_scale)
+            yield from self._statistics.add(*spectra.scales(settings["horizontal"]))
             self.decision = decide(self.evidence)
             yield
             self.rule.update(self.evidence, self.decision)
         self.filled = 0
         self.cpu_s = max(self.cpu_s, ticks_diff(ticks_ms(), began) / 1000)
+
+    def brief(self) -> dict:
+        """The peak and the verdict so far."""
+        peak = self.decision.peak
+        return {
+            "f0_hz": peak.f0_hz if peak else None,
+            "period_s": 1 / peak.f0_hz if peak else None,
+            "amplitude": peak.amplitude if peak else None,
+            "verdict": self.decision.verdict,
+            "windows_used": self.evidence.windows,
+            "windows_total": self.windows_total,
+        }
 
     def _count(self, fate: str | None) -> None:
         self.windows_total += 1

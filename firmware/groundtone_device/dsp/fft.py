@@ -9,6 +9,7 @@ from math import cos, pi, sin
 
 from ulab import numpy as np
 
+from groundtone_device.dsp import FLOAT_BYTES, view
 from groundtone_device.faults import Fault
 
 TYPE_CHECKING = False
@@ -24,6 +25,15 @@ def _complex_fft(pairs: np.ndarray) -> tuple:
 
 def _tuple_fft(pairs: np.ndarray) -> tuple:
     return np.fft.fft(pairs[0::2], pairs[1::2])
+
+
+def _turn(real: np.ndarray, imaginary: np.ndarray, cosine: np.ndarray, sine: np.ndarray) -> None:
+    """Multiply by cos - i sin, in place."""
+    real_sine, imaginary_sine = real * sine, imaginary * sine
+    real *= cosine
+    real += imaginary_sine
+    imaginary *= cosine
+    imaginary -= real_sine
 
 
 def choose_fft() -> "Callable[[np.ndarray], tuple]":
@@ -43,10 +53,12 @@ class RealFft:
     """Fill `samples`, then run `power`. The samples are overwritten."""
 
     def __init__(self, points: int, leaf_points: int, pace: "Callable[[int], None]") -> None:
-        self.samples = np.zeros(points)
+        self.memory = bytearray(points * FLOAT_BYTES)
+        self.samples = view(self.memory)
         self.fullest: Callable[[], None] | None = None  # called once, when the most memory is in use
         self._transform, self._pace = choose_fft(), pace
-        self._leaf = min(leaf_points, points // 2)
+        # The longest window leaves room for only small leaves.
+        self._leaf = min(leaf_points, points // 2) if points < 8192 else 256
         self._quarter = quarter = points // 4
         self._sine = np.zeros(quarter + 1)
         for at in range(0, quarter, 128):
@@ -63,8 +75,7 @@ class RealFft:
 
     def power(self, into: np.ndarray) -> "Iterator[None]":
         """Write 4 |X[k]|² for 0 < k < len(into), which is at most N/2, and 0 for k = 0."""
-        pairs, leaf = self.samples, self._leaf
-        half = len(pairs) // 2
+        leaf, half = self._leaf, len(self.samples) // 2
         places = [0]  # where each leaf's pairs begin, in the order of their first bin
         span = half // 2
         while span >= leaf:
@@ -74,73 +85,72 @@ class RealFft:
                     yield
             places += [place + span for place in places]
             span //= 2
-        for place in places:
-            self._transform_leaf(pairs[2 * place : 2 * (place + leaf)])
-            yield
         leaves = len(places)
-        into[0] = 0
-        for first_bin, place in enumerate(places):
-            # Entry j of this leaf is bin first_bin + j * leaves. Bin N/2 - k is in another, counting back.
-            mirror = places[-first_bin] + (leaf - 1 if first_bin else leaf)
-            entries = (len(into) - first_bin + leaves - 1) // leaves
-            for start, end in ((0 if first_bin else 1, leaf // 2), (leaf // 2, leaf)):
-                count = min(end, entries) - start
-                if count > 0:
-                    k = first_bin + start * leaves
-                    target = into[k : k + (count - 1) * leaves + 1 : leaves]
-                    self._untangle(place + start, mirror - start, self._twiddles(k, leaves, count), target)
-                    yield
+        self._pace(1000)
+        into[:] = 0
+        # Entry j of leaf r is bin r + j * leaves. Bin N/2 - k is in leaf `leaves - r`, counting back.
+        for first in range(leaves // 2 + 1):
+            partner = -first % leaves
+            one = other = self._transform_leaf(places[first])
+            yield
+            if partner != first:
+                other = self._transform_leaf(places[partner])
+                yield
+                yield from self._untangle_leaf(other, one, partner, leaves, into)
+            yield from self._untangle_leaf(one, other, first, leaves, into)
+            del one, other
 
     def _butterflies(self, at: int, span: int, phase: int) -> None:
+        """(a, b) becomes (a + b, (a - b) W), in place where it can be: garbage costs more than arithmetic."""
         size, step = self._leaf, 2 * self._quarter // span
         upper = self.samples[2 * at : 2 * at + size]
         lower = self.samples[2 * (at + span) : 2 * (at + span) + size]
         self._pace(2500)
         cosine, sine = self._twiddles(phase * step, step, size // 2)
-        difference = upper - lower
         upper += lower
-        real, imaginary = difference[0::2], difference[1::2]
-        lower[0::2] = real * cosine
-        lower[1::2] = imaginary * cosine
-        real *= sine
-        imaginary *= sine
-        target = lower[0::2]
-        target += imaginary
-        target = lower[1::2]
-        target -= real
+        lower *= -2.0
+        lower += upper
+        _turn(lower[0::2], lower[1::2], cosine, sine)
 
-    def _transform_leaf(self, pairs: np.ndarray) -> None:
+    def _transform_leaf(self, place: int) -> tuple:
         self._pace(3000)
-        result = self._transform(pairs)
-        pairs[0::2] = result[0]
-        pairs[1::2] = result[1]
+        return self._transform(self.samples[2 * place : 2 * (place + self._leaf)])
+
+    def _untangle_leaf(
+        self, own: tuple, mirror: tuple, first_bin: int, leaves: int, into: np.ndarray
+    ) -> "Iterator[None]":
+        leaf = self._leaf
+        entries, last = (len(into) - first_bin + leaves - 1) // leaves, leaf - 1 if first_bin else leaf
+        for start, end in ((0 if first_bin else 1, leaf // 2), (leaf // 2, leaf)):
+            end = min(end, entries)
+            if end > start:
+                k = first_bin + start * leaves
+                a = own[0][start:end], own[1][start:end]
+                b = (
+                    mirror[0][last - end + 1 : last - start + 1][::-1],
+                    mirror[1][last - end + 1 : last - start + 1][::-1],
+                )
+                self._pace(2500)
+                self._untangle(
+                    a,
+                    b,
+                    self._twiddles(k, leaves, end - start),
+                    into[k : first_bin + (end - 1) * leaves + 1 : leaves],
+                )
+                yield
+
+    def _untangle(self, a: tuple, b: tuple, twiddles: tuple, into: np.ndarray) -> None:
+        """2 X[k] = (A + B*) - i W (A - B*), where A and B are the complex transform at k and N/2 - k."""
+        real, imaginary = a[1] + b[1], b[0] - a[0]
+        _turn(real, imaginary, *twiddles)
         if self.fullest:
             self.fullest()
             self.fullest = None
-
-    def _untangle(self, first: int, mirror: int, twiddles: tuple, into: np.ndarray) -> None:
-        count = len(into)
-        forward = self.samples[2 * first : 2 * (first + count)]
-        backward = self.samples[2 * (mirror - count + 1) : 2 * (mirror + 1)][::-1]
-        a_real, a_imaginary, b_real, b_imaginary = (
-            forward[0::2],
-            forward[1::2],
-            backward[1::2],
-            backward[0::2],
-        )
-        cosine, sine = twiddles
-        self._pace(2500)
-        odd_real, odd_imaginary = a_imaginary + b_imaginary, b_real - a_real
-        real, imaginary = odd_real * cosine, odd_imaginary * cosine
-        odd_real *= sine
-        odd_imaginary *= sine
-        real += odd_imaginary
-        real += a_real
-        real += b_real
-        imaginary -= odd_real
-        imaginary += a_imaginary
-        imaginary -= b_imaginary
+        real += a[0]
+        real += b[0]
+        imaginary += a[1]
+        imaginary -= b[1]
         real *= real
         imaginary *= imaginary
-        real += imaginary
-        into[:] = real
+        into += real
+        into += imaginary

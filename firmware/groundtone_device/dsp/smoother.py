@@ -1,89 +1,58 @@
-"""Konno-Ohmachi smoothing (Konno 1996, eq. 3) from a table of weights.
+"""Konno-Ohmachi smoothing from a lookup table, which occasional/weights.py writes and describes.
 
-High centres span hundreds of FFT bins. For them the spectrum is first halved, once or more, by a
-1-2-1 filter. That is the same as interpolating the weights between table entries, and keeps every
-centre to at most 96 of them.
+The table stays in flash and passes through the FFT's buffer, which is idle by then.
 """
 
 from array import array
-from math import log, sin
 
 from micropython import const
 from ulab import numpy as np
 
-from groundtone_core.settings import smoothing_reach
-from groundtone_device.dsp import view
+from groundtone_core.presets import GRID_POINTS
+from groundtone_device.dsp import FLOAT_BYTES, view
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator, Sequence
+    from collections.abc import Callable, Iterator
 
-_MOST_WEIGHTS = const(96)
-_SHAPE_POINTS = const(256)
-_CENTRES_A_TABLE = const(20)  # small tables fit a fragmented heap
-
-
-def _window_shape(bandwidth: float) -> tuple:
-    """The window against f / fc. These are the only sines and logarithms taken."""
-    reach = smoothing_reach(bandwidth)
-    ratios, weights = np.zeros(_SHAPE_POINTS + 1), np.zeros(_SHAPE_POINTS + 1)
-    for i in range(_SHAPE_POINTS + 1):
-        ratios[i] = ratio = reach ** (2 * i / _SHAPE_POINTS - 1)
-        u = bandwidth * log(ratio) / log(10)
-        weights[i] = 65000 * (sin(u) / u) ** 4 if u else 65000
-    return ratios, weights
+TABLE = "/weights.bin"
+HEADER_BYTES = const(64)
+_ROWS_A_READ = const(10)
 
 
 class Smoother:
-    """`bins` is how many bins of the spectrum it reads."""
+    """`bins` is how many bins of a spectrum it reads."""
 
-    def __init__(self, centres: "Sequence[float]", bandwidth: float, pace: "Callable[[int], None]") -> None:
-        """`centres` are in units of the FFT's bin, ascending."""
-        self._pace = pace
-        reach = smoothing_reach(bandwidth)
-        self._halvings, self._first, self._count = bytearray(), array("H"), bytearray()
-        halvings = 0
-        for centre in centres:
-            while centre * (reach - 1 / reach) > (_MOST_WEIGHTS - 1) << halvings:
-                halvings += 1
-            centre /= 1 << halvings
-            first = int(centre / reach) + 1
-            self._halvings.append(halvings)
-            self._first.append(first)
-            self._count.append(int(centre * reach) + 1 - first)
-        self.bins = int(centres[-1] * reach) + (2 << halvings)
-        self._scale = np.zeros(len(centres))
-        self._tables = []
-        ratios, shape = _window_shape(bandwidth)
-        ramp = np.array(range(_MOST_WEIGHTS))
-        for i, count in enumerate(self._count):
-            if i % _CENTRES_A_TABLE == 0:
-                at, table = 0, np.zeros(sum(self._count[i : i + _CENTRES_A_TABLE]), dtype=np.uint16)
-                self._tables.append(table)
-            ratio = (ramp[:count] + self._first[i]) * ((1 << self._halvings[i]) / centres[i])
-            weights = table[at : at + count]
-            weights[:] = np.interp(ratio, ratios, shape)
-            # Each halving adds up four times the spectrum.
-            self._scale[i] = 1 / (sum(weights) * 4.0 ** self._halvings[i])
-            at += count
+    def __init__(self, scratch: bytearray, pace: "Callable[[int], None]") -> None:
+        self._scratch, self._pace = scratch, pace
+        self.file = open(TABLE, "rb")
+        self.file.seek(HEADER_BYTES)
+        self._index = array("H", self.file.read(6 * GRID_POINTS))
+        halvings, first, count = self._index[-3:]
+        self.bins = (first + count + 1) << halvings
 
-    def smooth(self, spectrum: np.ndarray, into: array) -> "Iterator[None]":
-        """Smooth a spectrum of `bins` values, which is overwritten."""
-        halvings, dot, at, table = 0, np.dot, 0, self._tables[0]
-        for i, count in enumerate(self._count):
-            if i % _CENTRES_A_TABLE == 0:
-                at, table = 0, self._tables[i // _CENTRES_A_TABLE]
-            while halvings < self._halvings[i]:
-                spectrum = self._halve(spectrum)
+    def smooth(self, h: np.ndarray, v: np.ndarray, smooth_h: array, smooth_v: array) -> "Iterator[None]":
+        """Smooth two spectra of `bins` values, which are overwritten."""
+        index, table, dot = self._index, view(self._scratch), np.dot
+        self._pace(1000)
+        self.file.seek(HEADER_BYTES + 6 * GRID_POINTS)
+        halvings = at = 0
+        pairs = ((h, smooth_h), (v, smooth_v))
+        for i in range(GRID_POINTS):
+            if i % _ROWS_A_READ == 0:
+                at, size = 0, sum(index[3 * row + 2] for row in range(i, i + _ROWS_A_READ))
+                self._pace(2500)
+                self.file.readinto(memoryview(self._scratch)[: size * FLOAT_BYTES])
+                yield
+            while halvings < index[3 * i]:
+                pairs = ((self._halve(pairs[0][0]), smooth_h), (self._halve(pairs[1][0]), smooth_v))
                 halvings += 1
                 yield
-            first = self._first[i]
-            into[i] = dot(spectrum[first : first + count], table[at : at + count])
+            first, count = index[3 * i + 1], index[3 * i + 2]
+            weights = table[at : at + count]
+            for spectrum, smoothed in pairs:  # a loop lets an ESP32's callbacks in between the two
+                smoothed[i] = dot(spectrum[first : first + count], weights)
             at += count
-        self._pace(500)
-        smoothed = view(into)
-        smoothed *= self._scale
-        yield
 
     def _halve(self, spectrum: np.ndarray) -> np.ndarray:
         """The result is a view of the even entries, each now the 1-2-1 sum around it."""

@@ -8,6 +8,7 @@ from ulab import numpy as np
 
 from groundtone_core.presets import RATE_HZ, TAPER
 from groundtone_core.screening import BLOCK_S
+from groundtone_device.dsp import FLOAT_BYTES
 from groundtone_device.dsp.fft import RealFft
 
 TYPE_CHECKING = False
@@ -19,13 +20,19 @@ _PIECE = const(256)
 _HORIZONTAL_POWER = {"quadratic": 0.5, "geometric": 1.0, "vector": 1.0}
 
 
+def _root(values: np.ndarray) -> None:
+    roots = np.sqrt(values)
+    values[:] = 0  # assigning an array would copy it first
+    values += roots
+
+
 class Spectra:
     """Fill `window`, then run `compute`. Each channel's spectrum takes the place of its samples."""
 
     def __init__(self, points: int, leaf_points: int, pace: "Callable[[int], None]") -> None:
         self.fft = RealFft(points, leaf_points, pace)
         # Room for points / 2 floats: twice the samples' size where floats are doubles.
-        size = points * (1 if np.float == ord("f") else 2)
+        size = points * FLOAT_BYTES // 4
         self.window = [array("h", range(size)) for _ in range(3)]
         self.block_rms = [array("f", range(points // _BLOCK)) for _ in range(3)]
         self.clipped = False
@@ -58,10 +65,12 @@ class Spectra:
                 self._match(at, north, east, instrument["geophones"])
             self._pace(1500)
             if horizontal == "geometric":
-                north[:] = np.sqrt(np.sqrt(north * east))
+                north *= east
+                _root(north)
             else:
-                north[:] = np.sqrt(north + east)
-            z[at:end] = np.sqrt(z[at:end])
+                north += east
+            _root(north)
+            _root(z[at:end])
             yield
 
     def _load(self, channel: int, clip: int) -> "Iterator[None]":

@@ -8,7 +8,7 @@ from groundtone_core.evidence import Evidence
 from groundtone_core.instrument import noise_floor
 from groundtone_core.lines import find_lines, line_group
 from groundtone_core.peaks import search_ranges
-from groundtone_core.settings import smoothing_reach
+from groundtone_core.presets import smoothing_reach
 from groundtone_device.dsp import floats, view
 
 TYPE_CHECKING = False
@@ -47,6 +47,7 @@ class Statistics:
         self._log_v, self._floors = np.zeros(size), (np.zeros(size), np.zeros(size))
         self._out = [floats(size), floats(size), floats(len(self._ranges) // 2), floats(size), floats(size)]
         hv, sigma, spread, h_snr, v_snr = self._out
+        self.smoothed = (h_snr, v_snr)  # lent to the smoother for H and V, until `add`
         self.evidence = Evidence(grid_hz, hv, sigma, spread, 0, window_s, settings["bandwidth"], h_snr, v_snr)
 
     def begin(self, instrument: dict) -> "Iterator[None]":
@@ -67,13 +68,14 @@ class Statistics:
                 self._pace(600)
                 total += spectrum[offset : self._group * len(total) : self._group]
 
-    def add(self, h: np.ndarray, v: np.ndarray) -> "Iterator[None]":
-        """One window's smoothed spectra, in counts/√Hz."""
+    def add(self, h_scale: float, v_scale: float) -> "Iterator[None]":
+        """One window: `smoothed`, which the scales turn into counts/√Hz."""
         evidence, grid = self.evidence, self.evidence.frequency_hz
         count = evidence.windows = evidence.windows + 1
         hv, sigma, spread, h_snr, v_snr = (view(values) for values in self._out)
         self._pace(2500)
-        ratio = np.log(h / v)
+        v = v_snr * v_scale
+        ratio = np.log(h_snr * h_scale / v)
         self._ratio.add(ratio, count)
         self._log_v += (np.log(v) - self._log_v) * (1 / count)
         yield

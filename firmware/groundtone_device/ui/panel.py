@@ -3,22 +3,20 @@
 from micropython import const
 
 from groundtone_core.evidence import Evidence
-from groundtone_device import results
 from groundtone_device.recording import Recording
 from groundtone_device.sampler import RING
 from groundtone_device.ui import screens
 from groundtone_device.ui.canvas import Canvas, wrap
-from groundtone_device.ui.menu import Menu
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from groundtone_device.app import App
+    from groundtone_device.occasional.menu import Menu
 
 _MOST_NOTICES = const(4)
 _BANNER_S = const(15)
 _MENU_S = const(120)
 _METER_FRAMES = const(32)
-_NOTE_ROWS = const(7)
 
 
 class Panel:
@@ -41,6 +39,9 @@ class Panel:
         if not keep_notices:
             self.notices, self._banner_until = [], 0
         self.redraw()
+
+    def forget_result(self) -> None:
+        self._result = None
 
     def notify(self, text: str) -> None:
         self.notices = [one for one in self.notices[1 - _MOST_NOTICES :] if one != text] + [text]
@@ -105,16 +106,21 @@ class Panel:
     def _menu_pressed(self) -> None:
         if self._app.job:
             self._page = 1 - self._page
-        elif self._menu:
+            return
+        from groundtone_device.occasional import pages
+
+        if self._menu:
             self._menu.next()
-        elif self._result and (self._page - 1) * _NOTE_ROWS < len(screens.notes(self._result[0])):
+        elif self._result and self._page + 1 < pages.result_pages(self._result[0]):
             self._page += 1
         else:
+            from groundtone_device.occasional.menu import Menu
+
             self.go_home()
             self._menu = Menu(self._app)
 
     def _draw(self) -> None:
-        app, board, canvas, job = self._app, self._board, self._canvas, self._app.job
+        board, canvas, job = self._board, self._canvas, self._app.job
         banner = board.clock.uptime_s < self._banner_until
         if isinstance(job, Recording) and job.state == "recording" and not job.stopping:
             self._draw_recording(job)
@@ -127,43 +133,35 @@ class Panel:
                     canvas, "Finishing" if finishing else job.title, 1 if finishing else job.progress
                 )
                 canvas.line(6, "Keep still" if board.sampler.running or job.state == "settling" else "")
-            elif self._menu:
-                self._menu.draw(canvas)
-            elif self._result:
-                self._draw_result(*self._result)
-            elif self._geophones:
-                screens.calibration(canvas, self._geophones)
             else:
-                card = "no card" if board.storage.problem else "card ok"
-                screens.ready(
-                    canvas,
-                    app.settings,
-                    card,
-                    app.battery_v,
-                    bool(board.gps and board.gps.position()),
-                    self.notices,
-                )
-                banner = False
+                banner = self._draw_at_rest() and banner
         if banner:
             canvas.line(7, screens.headline(self.notices[-1]), "", True)
         board.display.show(canvas.frame)
 
-    def _draw_result(self, summary: dict, evidence: Evidence) -> None:
-        canvas = self._canvas
-        if self._page == 0:
-            screens.result(canvas, summary)
-        elif self._page == 1 and evidence.windows:
-            canvas.line(0, "H/V", "marks: 1, 10 Hz")
-            screens.curve(canvas, evidence, summary["usable_band_hz"], summary["f0_hz"], 9, 63)
+    def _draw_at_rest(self) -> bool:
+        """False if the screen shows the notices itself."""
+        from groundtone_device.occasional import pages
+
+        app, board, canvas = self._app, self._board, self._canvas
+        if self._menu:
+            self._menu.draw(canvas)
+        elif self._result:
+            pages.result_page(canvas, self._page, *self._result)
+        elif self._geophones:
+            pages.calibration(canvas, self._geophones)
         else:
-            canvas.line(0, "NOTES")
-            screens.paragraph(
-                canvas, 1, screens.notes(summary)[max(0, self._page - 2) * _NOTE_ROWS :], _NOTE_ROWS
+            card, gps = (
+                "no card" if board.storage.problem else "card ok",
+                bool(board.gps and board.gps.position()),
             )
+            pages.ready(canvas, app.settings, card, app.battery_v, gps, self.notices)
+            return False
+        return True
 
     def _draw_recording(self, job: Recording) -> None:
         canvas, analyser, sampler = self._canvas, job.analyser, self._board.sampler
-        now, elapsed, left = results.brief(analyser), job.elapsed_s(), job.left_s()
+        now, elapsed, left = analyser.brief(), job.elapsed_s(), job.left_s()
         if self._plotted != (self._page, analyser.windows_total, job.computing):  # the curve is slow to draw
             self._plotted = (self._page, analyser.windows_total, job.computing)
             canvas.clear()

@@ -1,15 +1,14 @@
-"""What each screen looks like."""
+"""The parts that screens are made of."""
 
 from math import log
 
 from micropython import const
 
 from groundtone_core.evidence import Evidence
-from groundtone_device.ui.canvas import COLUMNS, Canvas, wrap
+from groundtone_device.ui.canvas import Canvas
 
 _CURVE_WIDTH = const(114)
 _METER_X = const(117)
-_RAW_NOTES = {"none": "No raw data kept", "part": "Raw data incomplete"}
 
 
 def number(value: float) -> str:
@@ -28,10 +27,6 @@ def duration(seconds: float) -> str:
 
 def headline(notice: str) -> str:
     return notice.split(". ")[0]
-
-
-def length(settings: dict) -> str:
-    return "%g min" % settings["minutes"] if settings["stop"] == "fixed" else settings["stop"]
 
 
 def paragraph(canvas: Canvas, first_row: int, lines: list[str], rows: int) -> None:
@@ -74,19 +69,6 @@ def meters(canvas: Canvas, swings: list[int]) -> None:
             canvas.stroke(x, 17, 17)
 
 
-def ready(
-    canvas: Canvas, settings: dict, card: str, battery_v: float | None, gps: bool, notices: list[str]
-) -> None:
-    canvas.line(0, "Groundtone", "%.1f V" % battery_v if battery_v else "USB", True)
-    if notices:
-        paragraph(canvas, 2, wrap(notices[0]) if len(notices) == 1 else [headline(one) for one in notices], 4)
-    else:
-        canvas.large(2, "Ready", 2)
-        canvas.line(5, settings["preset"], length(settings))
-    canvas.line(6, card, "GPS" if gps else "no GPS")
-    canvas.line(7, "REC start", "MENU more")
-
-
 def progress(canvas: Canvas, title: str, fraction: float) -> None:
     canvas.line(0, "Groundtone", "", True)
     canvas.line(2, title + "...")
@@ -100,43 +82,3 @@ def figures(canvas: Canvas, result: dict) -> None:
         canvas.line(4, "f0 %s Hz" % number(result["f0_hz"]), "A %.1f" % result["amplitude"])
     else:
         canvas.large(2, "no peak" if result["verdict"] == "flat" else "no answer", 2)
-
-
-def result(canvas: Canvas, summary: dict) -> None:
-    verdict, name = summary["verdict"].replace("_", " ").upper(), summary["name"]
-    canvas.line(0, verdict, name[-(COLUMNS - 1 - len(verdict)) :], True)
-    figures(canvas, summary)
-    row = 5
-    if summary["verdict"] in ("clear", "unclear") and summary["f0_hz"]:
-        canvas.line(5, "Kg " + number(summary["kg"]), "depth %.0f m" % summary["depth_m"])
-        row = 6
-    lines = wrap(summary["reason"]) if summary["reason"] else []
-    if not lines:
-        lines = [
-            "%d/%d windows in %s"
-            % (summary["windows_used"], summary["windows_total"], duration(summary["recorded_s"]))
-        ]
-    paragraph(canvas, row, lines, 8 - row)
-    note = _RAW_NOTES.get(summary["raw_data"])
-    if note:
-        canvas.line(7, note, "", True)
-    elif row + len(lines) > 8 or (summary["warnings"] and row + len(lines) < 8):
-        canvas.line(7, "MENU: read the notes")
-
-
-def notes(summary: dict) -> list[str]:
-    band, lines = summary["usable_band_hz"], []
-    texts = [summary["reason"], "Usable from %.2f to %.0f Hz." % tuple(band) if band else "No usable band."]
-    if summary["depth_m"]:
-        texts.append("Depth is for Vs %g m/s." % summary["settings"]["vs_m_s"])
-    for text in texts + summary["warnings"]:
-        lines += wrap(text) if text else []
-    return lines
-
-
-def calibration(canvas: Canvas, geophones: list[dict]) -> None:
-    canvas.line(0, "Calibrated", "", True)
-    canvas.line(2, "    Hz  damp.  V/m/s")
-    for row, one in enumerate(geophones):
-        values = ("ZNE"[row], one["frequency_hz"], one["damping"], one["sensitivity_v_m_s"])
-        canvas.line(3 + row, "%s %5.2f %5.2f %6.1f" % values)

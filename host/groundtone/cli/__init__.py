@@ -30,7 +30,7 @@ _COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
+    words = [*(sys.argv[1:] if argv is None else argv)]  # `list` is a command's module here
     parser = argparse.ArgumentParser(prog="groundtone", description="Site periods by the H/V method.")
     parser.add_argument("--version", action="version", version=f"groundtone {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")

@@ -187,6 +187,9 @@ class Chip:
         self.cpu.block(1000)
         return self._rig.flash[path]
 
+    def flash_reading(self, count: int) -> None:
+        self.cpu.block(200 + 0.4 * count)
+
     def flash_list(self, folder: str) -> str:
         """Names, with blanks between."""
         return " ".join(path[len(folder) + 1 :] for path in self._rig.flash if path.startswith(folder + "/"))

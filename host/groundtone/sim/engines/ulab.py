@@ -47,6 +47,9 @@ class Array:
             self._ulab.charge(len(target) * ELEMENT_US["fill"], 3 * _HEADER_BYTES, 2)
             target[:] = value
 
+    def tobytes(self) -> bytes:
+        return self.data.tobytes()
+
     def combine(self, operation: numpy.ufunc, other: "Array | float", in_place: bool) -> "Array":
         operand = other.data if isinstance(other, Array) else numpy.float32(other)
         if self.data.dtype.kind != "f":

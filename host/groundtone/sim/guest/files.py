@@ -45,6 +45,7 @@ class _FlashFile:
     def read(self, count: int) -> bytes:
         data = self._data[self.position : self.position + count]
         self.position += len(data)
+        chip.flash_reading(len(data))
         return data
 
     def write(self, data: bytes) -> None:

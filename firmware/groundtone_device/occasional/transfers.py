@@ -4,7 +4,6 @@ from binascii import b2a_base64, crc32
 
 from groundtone_core.protocol import encode
 from groundtone_device.link import pieces_as_line
-from groundtone_device.results import read_summary
 from groundtone_device.storage import FLASH, remove, size_of
 
 TYPE_CHECKING = False
@@ -12,56 +11,47 @@ if TYPE_CHECKING:
     from collections.abc import Generator, Iterator
 
     from groundtone_device.app import App
+    from groundtone_device.commands import Commands
 
 _LINE_BYTES = 768
-_PATIENCE_S = 20
 _LISTED = ("name", "f0_hz", "period_s", "amplitude", "verdict", "recorded_s", "raw_data")
 
 
-class Transfers:
-    """One at a time: a new request, or a recording, ends the one before."""
+class Transfer:
+    def __init__(self, app: "App", commands: "Commands", tag: object) -> None:
+        self._app, self._storage, self._commands, self._tag = app, app.board.storage, commands, tag
 
-    def __init__(self, app: "App") -> None:
-        self._app, self._storage = app, app.board.storage
-        self._turn = 0
-        self._unfinished_s: int | None = None
-        self.active = False
+    def start(self, kind: str, body: dict) -> None:
+        if kind == "list":
+            lines = self._listing()
+        else:
+            path = self._storage.path(body["name"])
+            if kind == "read":
+                lines = self._reading(path, body["offset"], body["count"])
+            else:
+                lines = self._checksum(path) if kind == "crc" else self._erasing(path, body["crc32"])
+        self._commands.end_transfer()
+        self._app.link.stream(self._guarded(lines, self._commands.transfer))
 
-    def start(self, lines: "Iterator[bytes]", tag: object) -> None:
-        self._app.require_idle()
-        self.cancel()
-        self._app.link.stream(self._guarded(lines, tag, self._turn))
-
-    def cancel(self) -> None:
-        self._turn += 1
-        self._unfinished_s, self.active = None, False
-
-    def poll(self) -> None:
-        """A closed USB port swallows all it is given, so only the host's silence shows a pulled cable."""
-        if (
-            self._unfinished_s is not None
-            and self._app.board.clock.uptime_s - self._unfinished_s > _PATIENCE_S
-        ):
-            self.cancel()
-            self._app.tell("download-cut")
-
-    def _guarded(self, lines: "Iterator[bytes]", tag: object, turn: int) -> "Iterator[bytes]":
+    def _guarded(self, lines: "Iterator[bytes]", turn: int) -> "Iterator[bytes]":
         problem = "interrupted by other work"
         try:
-            while turn == self._turn:
-                self.active = True
+            while turn == self._commands.transfer:
+                self._commands.transferring = True
                 yield next(lines)
         except StopIteration:
-            self.active = False
+            self._commands.transferring = False
             return
         except (ValueError, TypeError) as error:
             problem = str(error)
         except OSError:
             problem = "the card cannot be read"
-        self.active = False
-        yield b"\r\n" + encode("error", {"tag": tag, "message": problem})
+        self._commands.transferring = False
+        yield b"\r\n" + encode("error", {"tag": self._tag, "message": problem})
 
-    def listing(self, tag: object) -> "Iterator[bytes]":
+    def _listing(self) -> "Iterator[bytes]":
+        from groundtone_device.occasional.results import read_summary
+
         self._storage.mount()
         count = 0
         for name in self._storage.ids():
@@ -73,12 +63,14 @@ class Transfers:
                 files[name + ".mseed"] = size_of(self._storage.path(name + ".mseed"))
             except ValueError:
                 pass
-            item.update(tag=tag, id=name, files=files, place="flash" if path.startswith(FLASH) else "card")
+            item.update(
+                tag=self._tag, id=name, files=files, place="flash" if path.startswith(FLASH) else "card"
+            )
             count += 1
             yield encode("item", item)
-        yield encode("ok", {"tag": tag, "count": count})
+        yield encode("ok", {"tag": self._tag, "count": count})
 
-    def reading(self, path: str, offset: int, count: int, tag: object) -> "Iterator[bytes]":
+    def _reading(self, path: str, offset: int, count: int) -> "Iterator[bytes]":
         size = size_of(path) or 0
         if not isinstance(offset, int) or not isinstance(count, int) or count < 0 or not 0 <= offset <= size:
             raise ValueError("offset and count must lie within the file")
@@ -86,7 +78,7 @@ class Transfers:
         with open(path, "rb") as file:
             file.seek(offset)
             while offset < end:
-                self._unfinished_s = self._app.board.clock.uptime_s
+                self._commands.unfinished_s = self._app.board.clock.uptime_s
                 data = file.read(min(_LINE_BYTES, end - offset))
                 if not data:
                     raise OSError(5)
@@ -94,8 +86,8 @@ class Transfers:
                 yield from pieces_as_line("data", iter(pieces))
                 offset += len(data)
         if end == size or not count:
-            self._unfinished_s = None
-        yield encode("ok", {"tag": tag, "size": size})
+            self._commands.unfinished_s = None
+        yield encode("ok", {"tag": self._tag, "size": size})
 
     def _crc(self, path: str) -> "Generator[bytes, None, int]":
         crc = blocks = 0
@@ -105,15 +97,15 @@ class Transfers:
                 yield b"" if blocks % 128 else encode("busy", {})
         return crc
 
-    def checksum(self, path: str, tag: object) -> "Iterator[bytes]":
+    def _checksum(self, path: str) -> "Iterator[bytes]":
         crc = yield from self._crc(path)
-        yield encode("ok", {"tag": tag, "crc32": crc})
+        yield encode("ok", {"tag": self._tag, "crc32": crc})
 
-    def erasing(self, path: str, proof: int, tag: object) -> "Iterator[bytes]":
+    def _erasing(self, path: str, proof: int) -> "Iterator[bytes]":
         """Free the flash of a result. The host shows by its checksum that it has a copy."""
         if not path.startswith(FLASH):
             raise ValueError("only results in flash can be erased")
         if (yield from self._crc(path)) != proof:
             raise ValueError("the checksum differs, so the file is kept")
         remove(path)
-        yield encode("ok", {"tag": tag})
+        yield encode("ok", {"tag": self._tag})

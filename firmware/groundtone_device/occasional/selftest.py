@@ -5,7 +5,6 @@ from binascii import a2b_base64
 
 from groundtone_core.instrument import RANGES_V, describe
 from groundtone_core.presets import RATE_HZ
-from groundtone_device import results
 from groundtone_device.job import WAIT, Job
 
 TYPE_CHECKING = False
@@ -56,6 +55,8 @@ class SelfTest(Job):
                 used += part
             self.progress, heard_s = analyser.filled / analyser.points, clock.uptime_s
             app.link.send("ok", {"tag": tag})
+        from groundtone_device.occasional import results
+
         summary = results.summarise(analyser, app.settings, [])
         summary.update(id=None, name="Self-test", raw_data="none", recorded_s=self._frames / RATE_HZ)
         app.publish(summary, analyser.evidence)

@@ -4,9 +4,10 @@ import json
 from binascii import crc32
 
 from groundtone_core.presets import RATE_HZ
-from groundtone_device import results
+from groundtone_device.archive import FORMAT
 from groundtone_device.faults import message
 from groundtone_device.miniseed import RECORD_BYTES, Record, new_chunk
+from groundtone_device.occasional import results, upkeep
 from groundtone_device.sampler import FRAME_US
 from groundtone_device.storage import CARD, remove, size_of, write_pieces
 
@@ -27,7 +28,7 @@ def _last_header(path: str) -> dict | None:
                 value = json.loads(line)
             except ValueError:  # the empty first line, or one that was cut short
                 continue
-            if isinstance(value, dict) and value.get("format") == results.FORMAT:
+            if isinstance(value, dict) and value.get("format") == FORMAT:
                 header = value
     return header
 
@@ -41,12 +42,12 @@ def recover(app: "App", name: str) -> "Iterator[None]":
         remove(path + ".json")
     elif header:
         try:
-            app.prepare(header["settings"])
+            upkeep.prepare(app, header["settings"])
             yield from _replay(app, header, size)
         except ValueError:  # recorded on a board with more memory
             return
         finally:
-            app.prepare(app.settings)
+            upkeep.prepare(app, app.settings)
     remove(path + ".open")
 
 

@@ -12,7 +12,6 @@ from ulab import numpy as np
 
 from groundtone_core.instrument import RANGES_V, describe
 from groundtone_core.presets import RATE_HZ
-from groundtone_device import stored
 from groundtone_device.checks import test_channels
 from groundtone_device.faults import Fault
 from groundtone_device.job import WAIT, Job
@@ -119,6 +118,8 @@ class Calibration(Job):
         if self.stopping:
             self._app.link.send("cancelled", {})
             return
+        from groundtone_device.occasional import stored
+
         try:
             if not error < _TOLERABLE:
                 raise ValueError

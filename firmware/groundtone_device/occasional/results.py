@@ -10,29 +10,15 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-FORMAT = 1
 _RESULT_LINE = '"result": '
 _NUMBERS_A_PIECE = 20
-
-
-def brief(analyser: Analyser) -> dict:
-    """The peak and the verdict so far."""
-    peak = analyser.decision.peak
-    return {
-        "f0_hz": peak.f0_hz if peak else None,
-        "period_s": 1 / peak.f0_hz if peak else None,
-        "amplitude": peak.amplitude if peak else None,
-        "verdict": analyser.decision.verdict,
-        "windows_used": analyser.evidence.windows,
-        "windows_total": analyser.windows_total,
-    }
 
 
 def summarise(analyser: Analyser, settings: dict, warnings: list[str]) -> dict:
     """The result but for its curve."""
     decision, peak = analyser.decision, analyser.decision.peak
     return dict(
-        brief(analyser),
+        analyser.brief(),
         reason=decision.reason,
         kg=vulnerability_index(peak.f0_hz, peak.amplitude) if peak else None,
         depth_m=bedrock_depth_m(peak.f0_hz, settings["vs_m_s"]) if peak else None,

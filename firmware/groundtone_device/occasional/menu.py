@@ -2,8 +2,8 @@
 
 from groundtone_core.presets import PRESETS, RATE_HZ
 from groundtone_core.settings import WINDOW_POINTS
-from groundtone_device.results import read_summary
-from groundtone_device.ui import screens
+from groundtone_device.occasional import pages, upkeep
+from groundtone_device.occasional.results import read_summary
 from groundtone_device.ui.canvas import Canvas
 
 TYPE_CHECKING = False
@@ -34,7 +34,7 @@ class Menu:
             self._draw_past(canvas, self._past)
             return
         settings = self._app.settings
-        values = ("", screens.length(settings), settings["preset"], "%.2f s" % settings["window_s"])
+        values = ("", pages.length(settings), settings["preset"], "%.2f s" % settings["window_s"])
         values += ("%g m/s" % settings["vs_m_s"], "done" if self._app.geophones else "never", "")  # type: ignore[assignment]
         for row, item in enumerate(_ITEMS):
             canvas.line(row, ("> " if row == self._item else "  ") + item, values[row])
@@ -46,7 +46,7 @@ class Menu:
         except ValueError:  # the card was taken out meanwhile
             summary = None
         if summary:
-            screens.result(canvas, summary)
+            pages.result(canvas, summary)
         else:
             canvas.line(3, past[-1] + " unread" if past else "No results yet")
         canvas.line(7, "REC back", "MENU older")
@@ -69,11 +69,11 @@ class Menu:
             for name in app.board.storage.ids():
                 self._past = sorted(self._past + [name], key=lambda one: int(one[6:]))[-_MOST_RESULTS:]
         elif item == "Calibrate":
-            app.calibrate()
+            upkeep.calibrate(app)
         elif item != "Back":
             if item in ("Preset", "Window"):
                 app.panel.show_busy("Preparing")
-            app.configure(self._next_value(item, app.settings))
+            upkeep.configure(app, self._next_value(item, app.settings))
         return item not in ("Calibrate", "Back")
 
     def _next_value(self, item: str, settings: dict) -> dict:

@@ -1,0 +1,38 @@
+"""What differs between the RP2040 and the ESP32."""
+
+import machine
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+_WATCHDOG_MS = 8000
+
+
+class Chip:
+    hard_ticks = True
+    _watchdog: "machine.WDT | None" = None
+
+    def start_ticks(self, handler: "Callable[[object], None]") -> None:
+        """Call `handler` 400 times a second, locked to the clock behind ticks_us()."""
+        raise NotImplementedError
+
+    def stop_ticks(self) -> None:
+        raise NotImplementedError
+
+    def on_rising_edge(self, pin: machine.Pin, handler: "Callable[[object], None]") -> None:
+        raise NotImplementedError
+
+    def volts(self, pin: int) -> float:
+        raise NotImplementedError
+
+    def start_watchdog(self) -> None:
+        self._watchdog = machine.WDT(timeout=_WATCHDOG_MS)
+
+    def feed_watchdog(self) -> None:
+        if self._watchdog:
+            self._watchdog.feed()
+
+    def stop_watchdog(self) -> None:
+        """MicroPython has no call for this, and the REPL would not feed it."""
+        raise NotImplementedError
