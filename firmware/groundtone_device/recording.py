@@ -203,6 +203,7 @@ class Recording(Job):
         news.update(
             id=self.id, rejected=analyser.fate, recorded_s=self.frames / RATE_HZ, left_s=self.left_s()
         )
+        news.update(cpu_s=analyser.cpu_s, smoothing_s=analyser.smoothing_s)
         self._app.link.send("window", news)
 
     def _test_again(self) -> "Iterator[bool]":

@@ -48,7 +48,7 @@ class Analyser:
         self._cut_short = False
         self.rejected: dict[str, int] = {}
         self.decision, self.rule = decide(None), StopRule()
-        self.cpu_s = self.smoothing_s = 0.0
+        self.cpu_s = self.smoothing_s = self.longest_cpu_s = 0.0
         self.min_free_bytes: int | None = None
         yield from self._statistics.begin(instrument)
 
@@ -87,13 +87,14 @@ class Analyser:
             yield
             smoothing = ticks_ms()
             yield from self._smoother.smooth(h, v, *self._statistics.smoothed)
-            self.smoothing_s = max(self.smoothing_s, ticks_diff(ticks_ms(), smoothing) / 1000)
+            self.smoothing_s = ticks_diff(ticks_ms(), smoothing) / 1000
             yield from self._statistics.add(*spectra.scales(settings["horizontal"]))
             self.decision = decide(self.evidence)
             yield
             self.rule.update(self.evidence, self.decision)
         self.filled = 0
-        self.cpu_s = max(self.cpu_s, ticks_diff(ticks_ms(), began) / 1000)
+        self.cpu_s = ticks_diff(ticks_ms(), began) / 1000
+        self.longest_cpu_s = max(self.longest_cpu_s, self.cpu_s)
 
     def brief(self) -> dict:
         """The peak and the verdict so far."""

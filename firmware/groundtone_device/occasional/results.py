@@ -29,8 +29,7 @@ def summarise(analyser: Analyser, settings: dict, warnings: list[str]) -> dict:
         lines_hz=analyser.evidence.lines_hz if analyser.evidence.windows else [],
         settings=settings,
         warnings=warnings + list(decision.warnings),
-        window_cpu_s=analyser.cpu_s,
-        smoothing_s=analyser.smoothing_s,
+        window_cpu_s=analyser.longest_cpu_s,
         min_free_bytes=analyser.min_free_bytes,
     )
 
