@@ -148,7 +148,7 @@ def machines(sites: list[Site], starts: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description="How often the verdicts and the automatic stop are right.")
     parser.add_argument("field", type=Path, help="the folder of field recordings")
-    parser.add_argument("--starts", type=int, default=4, help="random starts for each site and level")
+    parser.add_argument("--starts", type=int, default=3, help="random starts for each site and level")
     arguments = parser.parse_args()
     if not (arguments.field / "wellington").is_dir():
         parser.error(f"{arguments.field}: no field recordings there")

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.signal.windows import tukey
 
 from groundtone.hv.pipeline import analyse
+from groundtone.hv.settings import Settings
 from groundtone.hv.smoothing import konno_ohmachi
 from groundtone.records import Recording
 from groundtone_core.evidence import Evidence
@@ -90,7 +91,7 @@ def replay(recording: Recording) -> tuple[Outcome, Outcome]:
 
 def check(recording: Recording) -> None:
     """Raise unless the replay of a recording with a peak ends where the pipeline does."""
-    decision, result = replay(recording)[1].decision, analyse(recording)
+    decision, result = replay(recording)[1].decision, analyse(recording, Settings())
     assert decision.peak
     assert decision.verdict == result.verdict
     np.testing.assert_allclose(

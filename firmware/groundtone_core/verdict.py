@@ -16,7 +16,7 @@ MIN_WINDOWS = 3
 _STANDS, _LISTED, _HUMP = 2.0, 1.7, 1.1  # contrasts
 _CHANCE = 3.5  # standard errors of contrast that the scatter of the windows can make
 FULL_S = 1800  # the length of a full recording, by usual practice
-_FULL_CREDIT = 0.9  # the share of f0's variance that a full recording is forgiven
+_FULL_CREDIT, _STRONG = 0.9, 3.2  # the share of f0's variance that it is forgiven, above this amplitude
 _MAX_ERROR, _MAX_PULL = 0.033, 0.03  # in ln f0
 _FLAT_BAND_HZ = (0.5, 15.0)  # what must be above the noise before a site is called flat
 
@@ -114,9 +114,10 @@ def _judge_peak(
         return "unclear", "H/V varies too much between windows"
     if sum(clear) < 5:
         return "unclear", "the peak moves between windows" if all(clear[:2]) else "the peak is too broad"
-    # A full recording is the standard, however broad the peak. Only ground counts towards it, not noise.
+    # A full recording is the standard for a strong peak, however broad. Only ground counts, not noise.
     share = min(1, 1.1 * evidence.windows * evidence.window_s / FULL_S) * ground * ground
-    error = max(doubt.error * sqrt(1 - _FULL_CREDIT * share * share), min(doubt.error, doubt.off_centre))
+    credit = _FULL_CREDIT * share * share if peak.amplitude > _STRONG else 0
+    error = max(doubt.error * sqrt(1 - credit), min(doubt.error, doubt.off_centre))
     if error + doubt.noise_pull / 2 > _MAX_ERROR:
         if ground < 0.95:
             return "too_quiet", "instrument noise blurs the peak: f0 is not known to 5 %"

@@ -85,6 +85,13 @@ def test_a_broad_peak_needs_a_long_recording_and_says_so():
     short, long = (decide(evidence(bump(0.8, 4.5, 0.4), windows)) for windows in (8, 43))
     assert (short.verdict, long.verdict) == ("unclear", "clear")
     assert "record longer" in short.reason
+    assert "broad peak" in long.warnings[0]
+
+
+def test_a_weak_broad_peak_stays_unclear_however_well_it_meets_sesame():
+    decision = decide(evidence(bump(0.8, 2.7, 0.35), 43))
+    assert all(decision.reliability + decision.clarity)
+    assert decision.verdict == "unclear"
 
 
 @pytest.mark.parametrize("windows", [1, 2])
