@@ -3,8 +3,8 @@
 import gc
 import json
 
-# Collecting often while the code loads packs it together. Otherwise it ends up strewn over the whole heap,
-# between holes too small for a window's buffers.
+# Collecting often packs what lasts, such as code, at the heap's start. Otherwise it ends up strewn all over,
+# between holes too small for a window. Only a running recording turns this off.
 gc.threshold(8192)  # type: ignore[attr-defined]
 
 from groundtone_device.app import App  # noqa: E402
@@ -12,5 +12,4 @@ from groundtone_device.board import Board  # noqa: E402
 
 with open("/profile.json") as file:
     app = App(Board(json.load(file)))
-gc.threshold(-1)  # type: ignore[attr-defined]
 app.run()

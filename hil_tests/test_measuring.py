@@ -80,8 +80,8 @@ def test_other_settings_agree_with_the_host(switch_on, settings):
 
 def test_an_esp32_samples_evenly_on_soft_callbacks(switch_on):
     me = switch_on(board="esp32")
-    result = me.record(90, window=4096)
-    assert (result["samples_lost"], result["samples_late"], result["windows_used"]) == (0, 0, 2)
+    result = me.record(65)
+    assert (result["samples_lost"], result["samples_late"], result["windows_used"]) == (0, 0, 3)
     assert me.bench.probe.max_late_us < 250
     assert compare(result, me.mirror(result)).holds
 

@@ -86,5 +86,5 @@ def test_a_press_while_settling_cancels_and_leaves_nothing(switch_on):
 
 
 def test_a_window_that_does_not_fit_is_refused_when_it_is_set(switch_on):
-    with pytest.raises(InputError, match="8192 points does not fit"):
-        switch_on(board="esp32").port.configure({"window": 8192})
+    with pytest.raises(InputError, match="4096 points does not fit"):
+        switch_on(board="esp32").port.configure({"window": 4096})

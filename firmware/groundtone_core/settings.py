@@ -19,8 +19,13 @@ _MAX_SITE = 40
 _TOP_HZ = 48
 
 
-def defaults() -> dict:
-    return dict(DEFAULTS, preset="sesame", stop="auto", minutes=10.0, vs_m_s=200.0, site="")
+def _processing(max_points: int) -> dict:
+    return dict(DEFAULTS, window_s=min(DEFAULTS["window_s"], max_points / RATE_HZ))
+
+
+def defaults(max_points: int = WINDOW_POINTS[-1]) -> dict:
+    """On a board too small for the usual window, the default is the longest that fits."""
+    return dict(_processing(max_points), preset="sesame", stop="auto", minutes=10.0, vs_m_s=200.0, site="")
 
 
 def _number(key: str, value: "Any", low: float, high: float) -> float:
@@ -72,7 +77,7 @@ def changed(settings: dict, changes: dict, max_points: int) -> dict:
         wanted[key] = _checked(key, value, max_points)
     new = dict(settings)
     if "preset" in wanted:
-        new.update(DEFAULTS)
+        new.update(_processing(max_points))
         new.update(PRESETS[wanted["preset"]])
     if "minutes" in wanted:
         new["stop"] = "fixed"

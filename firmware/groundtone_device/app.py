@@ -2,6 +2,7 @@
 
 import gc
 
+import machine
 import micropython
 from micropython import const
 
@@ -34,7 +35,7 @@ class App:
     geophones: list[dict] | None
 
     def __init__(self, board: Board) -> None:
-        self.board, self.running = board, True
+        self.board, self.running, self.restarting = board, True, False
         self.job: Job | None = None
         self.last_id: str | None = None
         self.battery_v: float | None = None
@@ -71,13 +72,15 @@ class App:
                     self._abandon(Fault("no-memory"))
                 except Exception as error:
                     self._abandon(Fault("internal", repr(error)))
-            self.panel.show_busy("REPL")
+            self.panel.show_busy("Restarting" if self.restarting else "REPL")
             while self.link.pump():
                 pass
         finally:
             self.board.sampler.stop()
             self.board.chip.stop_watchdog()
             micropython.kbd_intr(3)
+        if self.restarting:
+            machine.soft_reset()
 
     def _turn(self) -> None:
         board, link = self.board, self.link

@@ -59,6 +59,7 @@ class Board:
         self.chip = _chip(profile["chip"]["family"])
         self.station = "G%04X" % (crc32(machine.unique_id()) & 0xFFFF)
         self._adc_bus = _i2c(profile["adc"], _ADC_TIMEOUT_US)
+        self._adc_bits = 0
         self.sampler = Sampler(self._adc_bus, profile["adc"]["address"], self.chip)
         self.pace = self.sampler.pace
         self.display = Ssd1306(_i2c(profile["display"], 50000), profile["display"]["address"], self.pace)
@@ -83,14 +84,16 @@ class Board:
         self.record_button.poll()
         self.menu_button.poll()
 
-    def test_adc(self) -> int:
-        """The ADC's real bits. Raises Fault if it cannot be used."""
-        from groundtone_device.drivers.ads1115 import self_test
+    def adc_bits(self) -> int:
+        """The ADC's real bits, from a self-test that is repeated until it passes. Raises Fault if it fails."""
+        if not self._adc_bits:
+            from groundtone_device.drivers.ads1115 import self_test
 
-        try:
-            return self_test(self._adc_bus, self.profile["adc"]["address"])
-        finally:
-            unload()
+            try:
+                self._adc_bits = self_test(self._adc_bus, self.profile["adc"]["address"])
+            finally:
+                unload()
+        return self._adc_bits
 
     def battery_v(self) -> float | None:
         """None when the board runs from USB alone."""

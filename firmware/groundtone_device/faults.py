@@ -32,6 +32,7 @@ calibration-noisy Too noisy to test. Calibrate on quieter ground; the old values
 watchdog Watchdog restart. The program had stopped answering.
 recovered Recording recovered. %s was interrupted, and its data up to then is kept.
 no-memory Not enough memory. Choose a shorter window.
+window-shortened Window shortened. The longer one does not fit this board's memory.
 slow-heap Board cannot sample. Its garbage collection takes %s ms, too long between two samples.
 no-fft The FFT is wrong. This MicroPython image cannot be used.
 internal Internal error. %s

@@ -1,5 +1,7 @@
 """One recording, from the press of the button to the saved result."""
 
+import gc
+
 from micropython import const
 
 from groundtone_core.channels import distrust
@@ -79,7 +81,7 @@ class Recording(Job):
             self._app.tell(code, detail)
 
     def run(self) -> "Iterator[bool | None]":
-        board, archive = self._app.board, None
+        board, archive, threshold = self._app.board, None, gc.threshold()  # type: ignore[attr-defined]
         try:
             yield from self._open()
             unload()
@@ -87,6 +89,7 @@ class Recording(Job):
                 self._app.link.send("cancelled", {})
                 return
             archive = Archive(board.storage, self.header, board.pace, self.warn)
+            gc.threshold(-1)  # type: ignore[attr-defined]
             while self._sampler.ready < self.first:
                 yield WAIT
             self._sampler.max_late_us = 0
@@ -100,6 +103,7 @@ class Recording(Job):
             archive.close()
             yield from self._test_again()
         finally:
+            gc.threshold(threshold)  # type: ignore[attr-defined]
             self._sampler.stop()
             if archive:
                 archive.close()

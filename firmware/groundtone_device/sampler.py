@@ -12,6 +12,7 @@ import machine
 from micropython import const
 
 from groundtone_device.chips import Chip
+from groundtone_device.faults import Fault
 from groundtone_device.ticks import sleep_us, ticks_add, ticks_diff, ticks_us
 
 TYPE_CHECKING = False
@@ -69,7 +70,10 @@ class Sampler:
     def start(self, full_scale_v: float) -> None:
         self._reset()
         self.set_range(full_scale_v)
-        self._write(self._address, _CANARY)
+        try:
+            self._write(self._address, _CANARY)
+        except OSError:
+            raise Fault("adc-missing")
         self._chip.start_ticks(self._tick)
         self.running = True
         for _ in range(4 * _SYNC_TICKS):

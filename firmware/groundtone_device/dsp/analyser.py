@@ -3,6 +3,8 @@
 import gc
 from array import array
 
+from ulab import numpy as np
+
 from groundtone_core.presets import GRID_POINTS, window_points
 from groundtone_core.screening import screen_window
 from groundtone_core.stopping import StopRule
@@ -36,7 +38,7 @@ class Analyser:
         self.points = window_points(settings)
         self._spectra = Spectra(self.points, leaf_points, pace)
         self._statistics = Statistics(grid_hz(settings), settings, pace)
-        self._smoother = Smoother(self._spectra.fft.memory, pace)
+        self._smoother = Smoother(self._spectra.memory, pace)
         self.evidence = self._statistics.evidence
 
     def close(self) -> None:
@@ -63,7 +65,10 @@ class Analyser:
             self._cut_short = False
             self._count("gap")
         for window, codes in zip(self._spectra.window, chunk):
-            memoryview(window)[self.filled : self.filled + count] = memoryview(codes)[start : start + count]
+            self._pace(600)
+            window[self.filled : self.filled + count] = np.frombuffer(codes, dtype=np.int16)[
+                start : start + count
+            ]
         self.filled += count
         return self.filled == self.points
 
@@ -82,7 +87,7 @@ class Analyser:
         self._count(self.fate)
         yield
         if self.fate is None:
-            h, v = spectra.channel(1, bins), spectra.channel(0, bins)
+            h, v = spectra.spectrum(1, bins), spectra.spectrum(0, bins)
             self._statistics.add_unsmoothed(h, v)
             yield
             smoothing = ticks_ms()

@@ -9,7 +9,6 @@ from math import cos, pi, sin
 
 from ulab import numpy as np
 
-from groundtone_device.dsp import FLOAT_BYTES, view
 from groundtone_device.faults import Fault
 
 TYPE_CHECKING = False
@@ -50,15 +49,11 @@ def choose_fft() -> "Callable[[np.ndarray], tuple]":
 
 
 class RealFft:
-    """Fill `samples`, then run `power`. The samples are overwritten."""
-
     def __init__(self, points: int, leaf_points: int, pace: "Callable[[int], None]") -> None:
-        self.memory = bytearray(points * FLOAT_BYTES)
-        self.samples = view(self.memory)
         self.fullest: Callable[[], None] | None = None  # called once, when the most memory is in use
         self._transform, self._pace = choose_fft(), pace
         # The longest window leaves room for only small leaves.
-        self._leaf = min(leaf_points, points // 2) if points < 8192 else 256
+        self._leaf = leaf_points if points < 8192 else 256
         self._quarter = quarter = points // 4
         self._sine = np.zeros(quarter + 1)
         for at in range(0, quarter, 128):
@@ -73,9 +68,10 @@ class RealFft:
         falling = self._sine[quarter - start - step * (count - 1) : quarter - start + 1 : step][::-1]
         return (falling, rising) if first < quarter else (rising * -1.0, falling)
 
-    def power(self, into: np.ndarray) -> "Iterator[None]":
-        """Write 4 |X[k]|² for 0 < k < len(into), which is at most N/2, and 0 for k = 0."""
-        leaf, half = self._leaf, len(self.samples) // 2
+    def power(self, samples: np.ndarray, bins: int) -> "Iterator[None]":
+        """Overwrite the samples. Their second half then begins with 4 |X[k]|² for k < bins, but 0 for k = 0."""
+        self._samples = samples
+        leaf, half = self._leaf, len(samples) // 2
         places = [0]  # where each leaf's pairs begin, in the order of their first bin
         span = half // 2
         while span >= leaf:
@@ -86,25 +82,34 @@ class RealFft:
             places += [place + span for place in places]
             span //= 2
         leaves = len(places)
-        self._pace(1000)
-        into[:] = 0
+        # A leaf's power takes half of the leaf's room, so all of it fits the samples' first half.
+        parts = []
+        for first, place in enumerate(places):
+            at = 2 * place if 2 * place < half else 2 * place - half + leaf
+            parts.append(samples[at : at + (bins - first + leaves - 1) // leaves])
         # Entry j of leaf r is bin r + j * leaves. Bin N/2 - k is in leaf `leaves - r`, counting back.
-        for first in range(leaves // 2 + 1):
+        # Even leaves lie in the first half. They go first, and so make room for the odd ones' power.
+        for first in [r for odd in (0, 1) for r in range(odd, leaves // 2 + 1, 2)]:
             partner = -first % leaves
             one = other = self._transform_leaf(places[first])
             yield
             if partner != first:
                 other = self._transform_leaf(places[partner])
                 yield
-                yield from self._untangle_leaf(other, one, partner, leaves, into)
-            yield from self._untangle_leaf(one, other, first, leaves, into)
+                yield from self._untangle_leaf(other, one, partner, leaves, parts[partner])
+            yield from self._untangle_leaf(one, other, first, leaves, parts[first])
             del one, other
+        for first, part in enumerate(parts):
+            self._pace(1000)
+            spectrum = samples[half + first : half + first + (len(part) - 1) * leaves + 1 : leaves]
+            spectrum[:] = 0
+            spectrum += part
 
     def _butterflies(self, at: int, span: int, phase: int) -> None:
         """(a, b) becomes (a + b, (a - b) W), in place where it can be: garbage costs more than arithmetic."""
         size, step = self._leaf, 2 * self._quarter // span
-        upper = self.samples[2 * at : 2 * at + size]
-        lower = self.samples[2 * (at + span) : 2 * (at + span) + size]
+        upper = self._samples[2 * at : 2 * at + size]
+        lower = self._samples[2 * (at + span) : 2 * (at + span) + size]
         self._pace(2500)
         cosine, sine = self._twiddles(phase * step, step, size // 2)
         upper += lower
@@ -114,28 +119,23 @@ class RealFft:
 
     def _transform_leaf(self, place: int) -> tuple:
         self._pace(3000)
-        return self._transform(self.samples[2 * place : 2 * (place + self._leaf)])
+        return self._transform(self._samples[2 * place : 2 * (place + self._leaf)])
 
     def _untangle_leaf(
         self, own: tuple, mirror: tuple, first_bin: int, leaves: int, into: np.ndarray
     ) -> "Iterator[None]":
         leaf = self._leaf
-        entries, last = (len(into) - first_bin + leaves - 1) // leaves, leaf - 1 if first_bin else leaf
+        after = leaf if first_bin else leaf + 1
+        self._pace(500)
+        into[:] = 0
         for start, end in ((0 if first_bin else 1, leaf // 2), (leaf // 2, leaf)):
-            end = min(end, entries)
+            end = min(end, len(into))
             if end > start:
-                k = first_bin + start * leaves
                 a = own[0][start:end], own[1][start:end]
-                b = (
-                    mirror[0][last - end + 1 : last - start + 1][::-1],
-                    mirror[1][last - end + 1 : last - start + 1][::-1],
-                )
+                b = mirror[0][after - end : after - start][::-1], mirror[1][after - end : after - start][::-1]
                 self._pace(2500)
                 self._untangle(
-                    a,
-                    b,
-                    self._twiddles(k, leaves, end - start),
-                    into[k : first_bin + (end - 1) * leaves + 1 : leaves],
+                    a, b, self._twiddles(first_bin + start * leaves, leaves, end - start), into[start:end]
                 )
                 yield
 

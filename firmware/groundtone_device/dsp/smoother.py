@@ -1,6 +1,6 @@
 """Konno-Ohmachi smoothing from a lookup table, which occasional/weights.py writes and describes.
 
-The table stays in flash and passes through the FFT's buffer, which is idle by then.
+The table stays in flash and passes through a part of the window's memory that is free by then.
 """
 
 from array import array

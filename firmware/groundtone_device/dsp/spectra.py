@@ -8,7 +8,7 @@ from ulab import numpy as np
 
 from groundtone_core.presets import RATE_HZ, TAPER
 from groundtone_core.screening import BLOCK_S
-from groundtone_device.dsp import FLOAT_BYTES
+from groundtone_device.dsp import FLOAT_BYTES, view
 from groundtone_device.dsp.fft import RealFft
 
 TYPE_CHECKING = False
@@ -27,13 +27,18 @@ def _root(values: np.ndarray) -> None:
 
 
 class Spectra:
-    """Fill `window`, then run `compute`. Each channel's spectrum takes the place of its samples."""
+    """Fill `window`, then run `compute`.
+
+    Its memory is four blocks: Z, N, E and a spare. From E back to Z, each channel is widened to floats over its
+    own block and the next, and its spectrum is left in that next one.
+    """
 
     def __init__(self, points: int, leaf_points: int, pace: "Callable[[int], None]") -> None:
+        self.memory = bytearray(2 * points * FLOAT_BYTES)
+        self._floats = view(self.memory)
+        codes, block = np.frombuffer(self.memory, dtype=np.int16), points * FLOAT_BYTES // 4
+        self.window = [codes[at : at + points] for at in range(0, 3 * block, block)]
         self.fft = RealFft(points, leaf_points, pace)
-        # Room for points / 2 floats: twice the samples' size where floats are doubles.
-        size = points * FLOAT_BYTES // 4
-        self.window = [array("h", range(size)) for _ in range(3)]
         self.block_rms = [array("f", range(points // _BLOCK)) for _ in range(3)]
         self.clipped = False
         self._points, self._pace = points, pace
@@ -42,22 +47,25 @@ class Spectra:
         self._taper *= self._taper
         energy = points - 2 * len(self._taper) + 2 * np.dot(self._taper, self._taper)
         self._to_density = 0.5 / sqrt(RATE_HZ / 2 * energy)
-        self._ramp = np.array(range(_PIECE))
+        self._ones = np.zeros(_BLOCK) + 1
 
     def scales(self, horizontal: str) -> tuple[float, float]:
         """What turns H and V into counts/√Hz. Applied after smoothing, where there are fewer values."""
         return self._to_density * sqrt(_HORIZONTAL_POWER[horizontal]), self._to_density
 
-    def channel(self, channel: int, bins: int) -> np.ndarray:
-        return np.frombuffer(self.window[channel], dtype=np.float, count=bins)
+    def spectrum(self, channel: int, bins: int) -> np.ndarray:
+        at = (channel + 1) * self._points // 2
+        return self._floats[at : at + bins]
 
     def compute(self, bins: int, horizontal: str, instrument: dict) -> "Iterator[None]":
-        """Afterwards channel 0 holds V and channel 1 holds H."""
+        """Afterwards spectrum 0 is V, spectrum 1 is H, and the first block of `memory` is free."""
         self.clipped = False
-        for channel in range(3):
-            yield from self._load(channel, instrument["clip_counts"])
-            yield from self.fft.power(self.channel(channel, bins))
-        z, n, e = (self.channel(channel, bins) for channel in range(3))
+        for channel in (2, 1, 0):
+            at = channel * self._points // 2
+            samples = self._floats[at : at + self._points]
+            yield from self._load(channel, samples, instrument["clip_counts"])
+            yield from self.fft.power(samples, bins)
+        z, n, e = (self.spectrum(channel, bins) for channel in range(3))
         for at in range(0, bins, _PIECE):
             end = min(bins, at + _PIECE)
             north, east = n[at:end], e[at:end]
@@ -73,40 +81,39 @@ class Spectra:
             _root(z[at:end])
             yield
 
-    def _load(self, channel: int, clip: int) -> "Iterator[None]":
-        """Copy a channel into the FFT without its mean, measure each block, and taper."""
-        points, samples, rms = self._points, self.fft.samples, self.block_rms[channel]
-        codes = memoryview(self.window[channel])
-        values = np.frombuffer(self.window[channel], dtype=np.int16)
-        sums = []
-        for at in range(0, points, _BLOCK):
-            self._pace(300)
-            sums.append(sum(codes[at : at + _BLOCK]))
-        mean = sum(sums) / points
-        for at in range(0, points, 2 * _PIECE):
-            self._pace(1500)
-            piece = samples[at : at + 2 * _PIECE]
-            piece[:] = -mean
-            piece += values[at : at + 2 * _PIECE]
+    def _load(self, channel: int, samples: np.ndarray, clip: int) -> "Iterator[None]":
+        """Widen a channel to floats without its mean, measure each block, and taper."""
+        points, codes, rms = self._points, self.window[channel], self.block_rms[channel]
+        for i in range(len(rms)):
+            rms[i] = np.dot(codes[i * _BLOCK : (i + 1) * _BLOCK], self._ones) / _BLOCK  # the means, for now
+        mean = sum(rms) / len(rms)
         yield
-        for i, total in enumerate(sums):
-            at = i * _BLOCK
-            block = samples[at : at + _BLOCK]
+        for at in range(
+            points - 2 * _PIECE, -1, -2 * _PIECE
+        ):  # backwards, for the floats overwrite the codes
+            self._pace(1500)
+            piece, source = samples[at : at + 2 * _PIECE], codes[at : at + 2 * _PIECE]
+            if not at:
+                source = np.array(source)
+            piece[:] = -mean
+            piece += source
+        yield
+        for i in range(len(rms)):
+            block = samples[i * _BLOCK : (i + 1) * _BLOCK]
             energy = np.dot(block, block)
-            rms[i] = sqrt(max(0.0, energy / _BLOCK - (total / _BLOCK - mean) ** 2))
+            rms[i] = sqrt(max(0.0, energy / _BLOCK - (rms[i] - mean) ** 2))
             if sqrt(energy) + abs(mean) >= clip - 1:  # else no sample in the block can reach the limit
-                self._pace(600)
-                raw = codes[at : at + _BLOCK]
-                self.clipped = self.clipped or max(raw) >= clip or min(raw) <= -clip
+                self.clipped = self.clipped or np.max(block) + mean > clip - 0.5
+                self.clipped = self.clipped or np.min(block) + mean < 0.5 - clip
+        yield
         self._pace(500)
         for end in (samples[: len(self._taper)], samples[points - len(self._taper) :][::-1]):
             end *= self._taper
-        yield
 
     def _match(self, first_bin: int, north: np.ndarray, east: np.ndarray, geophones: list[dict]) -> None:
         """Give the horizontals' power the vertical geophone's response: instrument.geophone_gain, squared."""
-        self._pace(2500)
-        square = self._ramp[: len(north)] + first_bin
+        self._pace(3000)
+        square = np.array(range(first_bin, first_bin + len(north)))
         square *= RATE_HZ / self._points
         square *= square
         losses = []

@@ -102,7 +102,7 @@ class Calibration(Job):
     def run(self) -> "Iterator[bool | None]":
         board, sampler, pin = self._board, self._board.sampler, self._board.release
         assert pin is not None
-        board.test_adc()
+        board.adc_bits()
         try:
             sampler.start(RANGES_V[-1])
             fault = yield from test_channels(board)

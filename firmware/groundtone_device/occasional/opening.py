@@ -30,7 +30,7 @@ _SAMPLE_DELAY_US = const(750)  # from the tick to the middle of the ADC's averag
 
 def open_recording(app: "App", recording: "Recording") -> "Iterator[bool | None]":
     """Leaves the sampler running."""
-    bits = app.board.test_adc()
+    bits = app.board.adc_bits()
     yield None
     from groundtone_device.occasional import upkeep
 

@@ -23,7 +23,7 @@ _MOST_FRAMES = 3600 * RATE_HZ  # a longer one would keep the user waiting; the h
 def _last_header(path: str) -> dict | None:
     header = None
     with open(path, "rb") as file:
-        while line := file.readline(2048):
+        while line := results.read_line(file):
             try:
                 value = json.loads(line)
             except ValueError:  # the empty first line, or one that was cut short
@@ -41,13 +41,7 @@ def recover(app: "App", name: str) -> "Iterator[None]":
         remove(path + ".mseed")
         remove(path + ".json")
     elif header:
-        try:
-            upkeep.prepare(app, header["settings"])
-            yield from _replay(app, header, size)
-        except ValueError:  # recorded on a board with more memory
-            return
-        finally:
-            upkeep.prepare(app, app.settings)
+        yield from _replay(app, header, size)
     remove(path + ".open")
 
 
@@ -55,7 +49,7 @@ def _replay(app: "App", header: dict, size: int) -> "Iterator[None]":
     analyser, path = app.analyser, CARD + header["id"]
     record, chunk = Record(header["station"]), new_chunk()
     crc = frames = lost = 0
-    short = size < _MOST_FRAMES * 8
+    doable = size < _MOST_FRAMES * 8 and upkeep.same_processing(analyser.settings, header["settings"])
     yield from analyser.begin(header["instrument"])
     with open(path + ".mseed", "rb") as file:
         for index in range(size // RECORD_BYTES):
@@ -72,14 +66,14 @@ def _replay(app: "App", header: dict, size: int) -> "Iterator[None]":
             if late or first != frames:
                 analyser.interrupt()
             lost, frames = lost + first - frames, first + count
-            if short and not late and analyser.feed(chunk, 0, min(count, analyser.points - analyser.filled)):
+            if doable and not late and analyser.feed(chunk, 0, min(count, analyser.points - analyser.filled)):
                 yield from analyser.process()
             if app.job:
                 app.job.progress = index * RECORD_BYTES / size
             yield None
     header.update(state="recovered", data={"bytes": size, "crc32": crc})
-    if not short:
-        analyser.decision.reason = "too long to redo here: download it"
+    if not doable:
+        analyser.decision.reason = "not analysed here: download it"
     summary = results.summarise(analyser, header["settings"], [message("recovered", header["id"])])
     summary.update(id=header["id"], name=header["site"] or header["id"], raw_data="part")
     summary.update(recorded_s=frames / RATE_HZ, samples_lost=lost, samples_late=None, max_late_us=None)

@@ -24,7 +24,7 @@ def answer(app: "App", commands: "Commands", kind: str, body: dict, tag: object)
 
         if kind == "config":
             upkeep.configure(app, body)
-            return {"settings": app.settings}
+            return {"settings": app.settings, "restarting": app.restarting}
         upkeep.calibrate(app)
     elif kind == "record":
         if any(key not in ("minutes", "stop", "site") for key in body):

@@ -9,6 +9,7 @@ from groundtone_device.dsp.analyser import Analyser
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
+    from typing import BinaryIO
 
 _RESULT_LINE = '"result": '
 _NUMBERS_A_PIECE = 20
@@ -58,12 +59,20 @@ def sidecar_pieces(header: dict, summary: dict, evidence: Evidence) -> "Iterator
     yield "\n}\n"
 
 
+def read_line(file: "BinaryIO") -> bytes:
+    """At most 4 KB, and in pieces: `readline` takes as much heap as its limit."""
+    line = b""
+    while len(line) < 4096 and not line.endswith(b"\n") and (piece := file.readline(256)):
+        line += piece
+    return line
+
+
 def read_summary(path: str) -> dict | None:
     """None if the recording has no result, or the file is not as the instrument wrote it."""
     try:
         with open(path, "rb") as file:
             for _ in range(30):
-                line = file.readline(4096)
+                line = read_line(file)
                 if line.startswith(_RESULT_LINE.encode()):
                     return json.loads(line[len(_RESULT_LINE) : -2] + b"}")
     except (OSError, ValueError):

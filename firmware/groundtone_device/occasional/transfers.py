@@ -44,6 +44,8 @@ class Transfer:
             return
         except (ValueError, TypeError) as error:
             problem = str(error)
+        except MemoryError:
+            problem = "not enough memory"
         except OSError:
             problem = "the card cannot be read"
         self._commands.transferring = False

@@ -1,6 +1,7 @@
 """Starting up, changing settings, and keeping the card in order."""
 
 import gc
+import json
 
 import machine
 
@@ -10,6 +11,8 @@ from groundtone_device.dsp.analyser import Analyser
 from groundtone_device.faults import Fault
 from groundtone_device.job import Job
 from groundtone_device.occasional import stored
+from groundtone_device.storage import remove
+from groundtone_device.ticks import ticks_diff, ticks_ms, ticks_us
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,8 +21,8 @@ if TYPE_CHECKING:
     from groundtone_device.app import App
 
 _PROCESSING = ("window_s", "bandwidth", "horizontal", "band_hz", "reject")
+_RESTART_MS = 20000
 _SPARE_BYTES = 14000  # that the analysis must leave, for garbage and the result
-_PACKING_BYTES = 8192  # as in main.py
 
 
 class Starting(Job):
@@ -34,24 +37,46 @@ class Starting(Job):
         try:
             prepare(app, app.settings)
         except ValueError:
-            raise Fault("no-memory")
+            if app.settings["window_s"] < 21:
+                raise Fault("no-memory")
+            app.settings = changed(
+                app, app.settings, {"preset": "sesame", "window_s": app.settings["window_s"] / 2}
+            )
+            stored.save("settings", app.settings)
+            app.tell("window-shortened")
+            _restart(app)
+            return
         yield from open_card(app)
         if app.board.storage.problem:
             app.tell(app.board.storage.problem)
-        if app.board.test_adc() < 16:
+        if app.board.adc_bits() < 16:
             app.tell("adc-12-bit")
 
 
 def load_stored(app: "App") -> None:
-    if machine.reset_cause() == machine.WDT_RESET:
+    clock, carried = app.board.clock, stored.load("clock", tuple)[0]
+    if carried:
+        remove("/clock.json")
+        elapsed_ms = ticks_diff(ticks_ms(), carried[1])
+        if carried[0] and 0 < elapsed_ms < _RESTART_MS:  # else the power went meanwhile
+            clock.set("host", clock.local_us(ticks_us()), carried[0] + 1000 * elapsed_ms)
+    elif machine.reset_cause() == machine.WDT_RESET:
         app.tell("watchdog")
     app.geophones, damaged = stored.load("calibration", stored.check_geophones)
     if damaged:
         app.tell("calibration-damaged")
-    settings, damaged = stored.load("settings", lambda kept: changed(app, rules.defaults(), kept))
-    app.settings = settings or rules.defaults()
+    defaults = rules.defaults(app.board.profile["chip"]["max_window_points"])
+    settings, damaged = stored.load("settings", lambda kept: changed(app, defaults, kept))
+    app.settings = settings or defaults
     if damaged:
         app.tell("settings-damaged")
+
+
+def _restart(app: "App") -> None:
+    """A soft reset, with the time carried over it."""
+    clock = app.board.clock
+    stored.save("clock", (clock.source != "none" and clock.utc_us(clock.local_us(ticks_us())), ticks_ms()))
+    app.running, app.restarting = False, True
 
 
 def changed(app: "App", settings: dict, changes: dict) -> dict:
@@ -62,6 +87,12 @@ def configure(app: "App", changes: dict) -> None:
     """Raises ValueError, and changes nothing, if the settings are wrong or do not fit in memory."""
     app.require_idle()
     settings = changed(app, app.settings, changes)
+    if settings["window_s"] > app.settings["window_s"] + 1:
+        # A longer window needs one piece of heap larger than any that is sure to be left.
+        stored.save("settings", settings)
+        app.settings = settings
+        _restart(app)
+        return
     try:
         prepare(app, settings)
         if settings != app.settings:
@@ -74,12 +105,17 @@ def configure(app: "App", changes: dict) -> None:
         app.panel.redraw()
 
 
+def same_processing(one: dict, other: dict) -> bool:
+    return json.dumps([one[key] for key in _PROCESSING]) == json.dumps([other[key] for key in _PROCESSING])
+
+
 def prepare(app: "App", settings: dict) -> None:
     """Have an analyser for these settings. Only one fits in memory, so nothing else may hold the old one."""
     if hasattr(app, "analyser"):
-        if all(str(app.analyser.settings[key]) == str(settings[key]) for key in _PROCESSING):
+        if same_processing(app.analyser.settings, settings):
             return
         app.analyser.close()
+        app.analyser = None  # type: ignore[assignment]  # `del` alone leaves it where the collector finds it
         del app.analyser
         app.panel.forget_result()
     board = app.board
@@ -91,7 +127,6 @@ def prepare(app: "App", settings: dict) -> None:
         del write_table
         unload()
         gc.collect()
-        gc.threshold(_PACKING_BYTES)  # type: ignore[attr-defined]
         analyser = Analyser(settings, board.profile["chip"]["fft_points"], board.pace)
         gc.collect()
         if gc.mem_free() < _SPARE_BYTES:  # type: ignore[attr-defined]
@@ -100,8 +135,6 @@ def prepare(app: "App", settings: dict) -> None:
         raise ValueError("these settings do not fit this board's memory")
     except OSError:
         raise ValueError("the flash is full: download its results with --erase")
-    finally:
-        gc.threshold(-1)  # type: ignore[attr-defined]
     analyser.watch_heap = board.chip.hard_ticks
     app.analyser = analyser
 

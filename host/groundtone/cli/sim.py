@@ -79,10 +79,9 @@ def _hardware(args: argparse.Namespace) -> Hardware:
 def run(args: argparse.Namespace) -> int:
     hardware, faults = _hardware(args), [parse_fault(text) for text in args.fault]
     changes = {**parse_changes(args.set), **({} if args.minutes is None else {"minutes": args.minutes})}
+    most = board_profile(args.board)["chip"]["max_window_points"]
     try:
-        settings = rules.changed(
-            rules.defaults(), changes, board_profile(args.board)["chip"]["max_window_points"]
-        )
+        settings = rules.changed(rules.defaults(most), changes, most)
     except ValueError as error:
         raise InputError(str(error)) from error
     fixed_s = 60 * settings["minutes"] if settings["stop"] == "fixed" else 0

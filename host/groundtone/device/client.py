@@ -87,9 +87,17 @@ class Instrument:
     def configure(self, changes: dict[str, Any] | None = None) -> dict[str, Any]:
         """Change settings, all or none, and return them all."""
         try:
-            return dict(self.exchange("config", changes or {}, _SLOW_S)[0]["settings"])
+            answer = self.exchange("config", changes or {}, _SLOW_S)[0]
         except Refused as error:
             raise InputError(str(error)) from error
+        if answer.get("restarting"):  # only a fresh heap shows whether a longer window fits
+            self._sleep(1)
+            self.greet()
+            if self.configure()["window_s"] != answer["settings"]["window_s"]:
+                raise InputError(
+                    "that window does not fit this board's memory; it has gone back to a shorter one"
+                )
+        return dict(answer["settings"])
 
     def record(self, minutes: float | None = None, site: str | None = None, stop: str | None = None) -> None:
         """Start a recording. The arguments hold for this one only."""

@@ -16,6 +16,10 @@ _TICKS_MASK = (1 << 30) - 1
 _FLASH_BLOCK, _FLASH_BLOCKS = 4096, 300  # free once the firmware is installed
 
 
+class SoftReset(BaseException):
+    """The interpreter starts again, while the clock runs on."""
+
+
 class Chip:
     def __init__(self, rig: Rig, start_us: float, after_watchdog: bool, pause: Callable[[], None]) -> None:
         self._rig, self._start_us, self._after_watchdog = rig, start_us, after_watchdog
@@ -48,6 +52,9 @@ class Chip:
 
     def set_speed(self, hz: int) -> None:
         self.cpu.slowness = self._costs.cpu_hz / hz
+
+    def soft_reset(self) -> None:
+        raise SoftReset
 
     def watchdog_fired(self) -> bool:
         return self._after_watchdog

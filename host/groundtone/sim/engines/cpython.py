@@ -119,7 +119,9 @@ class Interpreter:
             "math": SimpleNamespace(**{name: getattr(math, name) for name in _MATH}),
             "ulab": SimpleNamespace(numpy=self._ulab.numpy),
             "sys": SimpleNamespace(modules=self.modules, stdin=stdio.stdin, stdout=stdio.stdout),
-            "gc": SimpleNamespace(collect=chip.collect, mem_free=self._mem_free, threshold=lambda size: None),
+            "gc": SimpleNamespace(
+                collect=chip.collect, mem_free=self._mem_free, threshold=lambda size=-1: size
+            ),
             "json": SimpleNamespace(dumps=self._dumps, loads=json.loads, load=json.load),
             "micropython": SimpleNamespace(
                 const=lambda value: value,

@@ -2,9 +2,10 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 
 from groundtone.errors import GroundtoneError
-from groundtone.sim.chip import Chip
+from groundtone.sim.chip import Chip, SoftReset
 from groundtone.sim.processor import Halted
 from groundtone.sim.rig import Rig
 
@@ -33,11 +34,13 @@ class ThreadedEngine:
         self._go.acquire()
         try:
             while True:
-                self._program(self.chip)
+                with suppress(SoftReset):
+                    self._program(self.chip)
+                    self.chip.cpu.sources.clear()
+                    self.chip.set_interrupt_byte(-1)
+                    while self.chip.console_read() != _CTRL_D:
+                        pass
                 self.chip.cpu.sources.clear()
-                self.chip.set_interrupt_byte(-1)
-                while self.chip.console_read() != _CTRL_D:
-                    pass
         except Halted:
             pass
         except BaseException as error:

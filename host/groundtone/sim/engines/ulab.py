@@ -115,8 +115,8 @@ class Ulab:
     def _zeros(self, size: int, *, dtype: int = _FLOAT) -> Array:
         return self._new(numpy.zeros(size, _DTYPES[dtype]), "new")
 
-    def _array(self, values: list[float] | range) -> Array:
-        return self._new(numpy.array(values, "f4"), "convert")
+    def _array(self, values: list[float] | range | Array) -> Array:
+        return self._new(numpy.array(values.data if isinstance(values, Array) else values, "f4"), "convert")
 
     def _frombuffer(self, buffer: Any, *, dtype: int = _FLOAT, count: int = 0) -> Array:
         self.charge(0, _HEADER_BYTES)

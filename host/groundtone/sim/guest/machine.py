@@ -19,6 +19,10 @@ def unique_id() -> bytes:
     return chip.unique_id()
 
 
+def soft_reset() -> None:
+    chip.soft_reset()
+
+
 def reset_cause() -> int:
     return WDT_RESET if chip.watchdog_fired() else PWRON_RESET
 

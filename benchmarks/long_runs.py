@@ -1,0 +1,102 @@
+"""Long recordings on the cpython engine: `python benchmarks/long_runs.py esp32|day|pair` (docs/performance.md)."""
+
+import gc
+import io
+import sys
+import tempfile
+import types
+from pathlib import Path
+
+import numpy as np
+import obspy
+
+from groundtone.device import download
+from groundtone.records import Position, read
+from groundtone.sim.bench import Bench
+from groundtone.sim.engines.ulab import Array
+from groundtone.sim.ground import DEMO_SITE, modelled_ground
+from groundtone.sim.rig import Hardware
+
+GROUND = modelled_ground(DEMO_SITE, 3600)
+PLACE = Position(40.0, -88.0, 220.0)
+
+
+def begin(bench: Bench, minutes: float):
+    port = bench.connect()
+    bench.power_on()
+    port.greet()
+    port.record(minutes)
+    return port
+
+
+def esp32() -> None:
+    with Bench(GROUND, "esp32", hardware=Hardware(position=PLACE)) as bench, begin(bench, 20) as port:
+        result = dict(port.follow())["result"]
+        print(
+            f"ESP32, simulated, {result['recorded_s'] / 60:g} minutes with GPS, {result['windows_total']} windows"
+        )
+        print(
+            f"  samples lost (0): {result['samples_lost']}; latest (250 µs): {bench.probe.max_late_us:.0f} µs"
+        )
+        print(
+            f"  callbacks dropped: {bench.engine.chip.cpu.dropped_callbacks}; a window takes {result['window_cpu_s']:.1f} s"
+        )
+
+
+def firmware_bytes() -> int:
+    """The size in CPython of all the data that the firmware's App can reach."""
+    (app,) = [thing for thing in gc.get_objects() if type(thing).__module__ == "groundtone_device.app"]
+    seen, waiting, total = set(), [app], 0
+    while waiting:
+        thing = waiting.pop()
+        foreign = type(thing).__module__.startswith("groundtone.") and not isinstance(thing, Array)
+        if id(thing) in seen or foreign or isinstance(thing, type | types.ModuleType | types.FunctionType):
+            continue
+        seen.add(id(thing))
+        total += sys.getsizeof(thing)
+        waiting += gc.get_referents(thing)
+    return total
+
+
+def day() -> None:
+    with Bench(GROUND, hardware=Hardware(position=PLACE)) as bench, begin(bench, 24 * 60) as port:
+        sizes = []
+        for kind, body in port.follow():
+            if kind == "window" and body["windows_total"] % 88 == 0:
+                sizes.append(firmware_bytes())
+                print(f"{body['recorded_s'] / 3600:5.1f} h  {sizes[-1]} bytes", flush=True)
+        stream = obspy.read(io.BytesIO(bench.card_files()[body["id"] + ".mseed"]))
+        print(
+            f"{body['recorded_s'] / 3600:g} h: {body['samples_lost']} lost, latest {bench.probe.max_late_us:.0f} µs"
+        )
+        print(
+            f"traces on the card: {[len(trace) for trace in stream]}; data held: {min(sizes)} to {max(sizes)} bytes"
+        )
+
+
+def time_errors_us(ppm: float, seed: int) -> np.ndarray:
+    """For each vertical sample: the time that the host gives it, less when the ADC really took it."""
+    hardware = Hardware(seed=seed, crystal_ppm=ppm, position=PLACE, adc_speed=0.92 + 0.16 * seed)
+    with Bench(GROUND, hardware=hardware, keep_codes=True) as bench, begin(bench, 30) as port:
+        name = dict(port.follow())["result"]["id"]
+        with tempfile.TemporaryDirectory() as folder:
+            download(port, Path(folder))
+            recording = read([Path(folder, f"{name}.mseed")])
+        z = recording.segments[0].samples[0].astype(np.int16)
+        first = bench.probe.codes[0].tobytes().index(z.tobytes()) // 2
+        true_us = np.array(bench.probe.times_us[first : first + len(z)]) + 0.5e6 / (860 * hardware.adc_speed)
+        return (
+            (recording.start_ns // 1000 - hardware.utc_us)
+            + np.arange(len(z)) / recording.rate_hz * 1e6
+            - true_us
+        )
+
+
+def pair() -> None:
+    apart = np.abs(time_errors_us(25, 0) - time_errors_us(-25, 1))
+    print("Two Picos, crystals 50 ppm apart, ADC clocks 16 % apart")
+    print(f"  after 30 minutes (200 µs): {apart[-100:].max():.0f} µs; at worst {apart.max():.0f} µs")
+
+
+if __name__ == "__main__":
+    {"esp32": esp32, "day": day, "pair": pair}[sys.argv[1]]()
