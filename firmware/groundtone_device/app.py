@@ -23,7 +23,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-_TURN_MS = const(60)  # of a job, between looks at the buttons and the port
+_TURN_MS = const(120)  # of a job, between looks at the buttons and the port
 _BATTERY_S = const(5)
 _EMPTY_READINGS = const(3)
 _REPEAT_S = const(10)

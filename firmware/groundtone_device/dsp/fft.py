@@ -26,7 +26,9 @@ def _tuple_fft(pairs: np.ndarray) -> tuple:
     return np.fft.fft(pairs[0::2], pairs[1::2])
 
 
-def _turn(real: np.ndarray, imaginary: np.ndarray, cosine: np.ndarray, sine: np.ndarray) -> None:
+def _turn(
+    real: np.ndarray, imaginary: np.ndarray, cosine: "np.ndarray | float", sine: "np.ndarray | float"
+) -> None:
     """Multiply by cos - i sin, in place."""
     real_sine, imaginary_sine = real * sine, imaginary * sine
     real *= cosine
@@ -54,19 +56,26 @@ class RealFft:
         self._transform, self._pace = choose_fft(), pace
         # The longest window leaves room for only small leaves.
         self._leaf = leaf_points if points < 8192 else 256
-        self._quarter = quarter = points // 4
+        self._points = points
+        self._coarse = max(1, points // 4096)  # and for only every other sine
+        quarter = points // 4 // self._coarse
         self._sine = np.zeros(quarter + 1)
         for at in range(0, quarter, 128):
-            self._sine[at : at + 128] = np.sin(np.array(range(at, at + 128)) * (2 * pi / points))
+            self._sine[at : at + 128] = np.sin(np.array(range(at, at + 128)) * (pi / 2 / quarter))
         self._sine[quarter] = 1
 
     def _twiddles(self, first: int, step: int, count: int) -> tuple:
         """Cosine and sine of 2π k / N for k = first, first + step, ..., all in one quadrant."""
-        quarter = self._quarter
+        (first, extra), step = divmod(first, self._coarse), step // self._coarse
+        quarter, span = len(self._sine) - 1, step * (count - 1)
         start = first % quarter
-        rising = self._sine[start : start + step * (count - 1) + 1 : step]
-        falling = self._sine[quarter - start - step * (count - 1) : quarter - start + 1 : step][::-1]
-        return (falling, rising) if first < quarter else (rising * -1.0, falling)
+        rising = self._sine[start : start + span + 1 : step]
+        falling = self._sine[quarter - start - span : quarter - start + 1 : step][::-1]
+        cosine, sine = (falling, rising) if first < quarter else (rising * -1.0, falling)
+        if extra:
+            cosine, sine = cosine * 1.0, sine * 1.0
+            _turn(cosine, sine, cos(2 * pi / self._points), -sin(2 * pi / self._points))
+        return cosine, sine
 
     def power(self, samples: np.ndarray, bins: int) -> "Iterator[None]":
         """Overwrite the samples. Their second half then begins with 4 |X[k]|² for k < bins, but 0 for k = 0."""
@@ -107,7 +116,7 @@ class RealFft:
 
     def _butterflies(self, at: int, span: int, phase: int) -> None:
         """(a, b) becomes (a + b, (a - b) W), in place where it can be: garbage costs more than arithmetic."""
-        size, step = self._leaf, 2 * self._quarter // span
+        size, step = self._leaf, self._points // 2 // span
         upper = self._samples[2 * at : 2 * at + size]
         lower = self._samples[2 * (at + span) : 2 * (at + span) + size]
         self._pace(2500)
