@@ -1,4 +1,4 @@
-"""Real ground through the firmware: `python benchmarks/field_sites.py FIELD_FOLDER [LEVEL]` (docs/performance.md)."""
+"""Real ground through the firmware: `python benchmarks/field_sites.py FIELD_FOLDER [LEVEL]`."""
 
 import statistics
 import sys
@@ -32,8 +32,9 @@ def main(field: Path, level_m_s: float) -> None:
         f0, whole = device["f0_hz"] or float("nan"), analyse(recording).f0_hz
         lengths.append(device["recorded_s"] / 60)
         print(
-            f"{Path(name).stem:<16} {f0:.3f}  {f0 / reference_hz - 1:+.1%}  {f0 / whole - 1:+.1%}  {device['verdict']}  "
-            f"{lengths[-1]:.1f}  {device['samples_lost']}  {compare(device, visit.host)}",
+            f"{Path(name).stem:<16} {f0:.3f}  {f0 / reference_hz - 1:+.1%}  {f0 / whole - 1:+.1%}  "
+            f"{device['verdict']}  {lengths[-1]:.1f}  {device['samples_lost']}  "
+            f"{compare(device, visit.host)}",
             flush=True,
         )
     print(f"median length {statistics.median(lengths):.1f} minutes")

@@ -1,4 +1,4 @@
-"""Long recordings on the cpython engine: `python benchmarks/long_runs.py esp32|day|pair` (docs/performance.md)."""
+"""Long recordings on the cpython engine: `python benchmarks/long_runs.py esp32|day|pair`."""
 
 import gc
 import io
@@ -30,17 +30,14 @@ def begin(bench: Bench, minutes: float):
 
 
 def esp32() -> None:
-    with Bench(GROUND, "esp32", hardware=Hardware(position=PLACE)) as bench, begin(bench, 20) as port:
-        result = dict(port.follow())["result"]
-        print(
-            f"ESP32, simulated, {result['recorded_s'] / 60:g} minutes with GPS, {result['windows_total']} windows"
-        )
-        print(
-            f"  samples lost (0): {result['samples_lost']}; latest (250 µs): {bench.probe.max_late_us:.0f} µs"
-        )
-        print(
-            f"  callbacks dropped: {bench.engine.chip.cpu.dropped_callbacks}; a window takes {result['window_cpu_s']:.1f} s"
-        )
+    for collect_ms in (3, 10):
+        hardware = Hardware(position=PLACE, collect_ms=collect_ms)
+        with Bench(GROUND, "esp32", hardware=hardware) as bench, begin(bench, 20) as port:
+            result = dict(port.follow())["result"]
+            print(f"ESP32, simulated, 20 minutes with GPS, if a garbage collection takes {collect_ms} ms")
+            print(f"  samples lost (0): {result['samples_lost']}; late: {result['samples_late']}")
+            print(f"  latest (250 µs): {bench.probe.max_late_us:.0f} µs")
+            print(f"  {result['windows_used']} of {result['windows_total']} windows, {result['verdict']}")
 
 
 def firmware_bytes() -> int:
@@ -66,12 +63,9 @@ def day() -> None:
                 sizes.append(firmware_bytes())
                 print(f"{body['recorded_s'] / 3600:5.1f} h  {sizes[-1]} bytes", flush=True)
         stream = obspy.read(io.BytesIO(bench.card_files()[body["id"] + ".mseed"]))
-        print(
-            f"{body['recorded_s'] / 3600:g} h: {body['samples_lost']} lost, latest {bench.probe.max_late_us:.0f} µs"
-        )
-        print(
-            f"traces on the card: {[len(trace) for trace in stream]}; data held: {min(sizes)} to {max(sizes)} bytes"
-        )
+        print(f"{body['samples_lost']} samples lost; the latest by {bench.probe.max_late_us:.0f} µs")
+        print(f"traces on the card: {[len(trace) for trace in stream]}")
+        print(f"data held: {min(sizes)} to {max(sizes)} bytes")
 
 
 def time_errors_us(ppm: float, seed: int) -> np.ndarray:

@@ -1,6 +1,6 @@
-"""Seeded power cuts: `python benchmarks/power_cuts.py [COUNT]` (docs/performance.md).
+"""Seeded power cuts: `python benchmarks/power_cuts.py [COUNT]`.
 
-Even seeds cut at a random moment, and odd ones just after a random write to the card, where FAT is half updated.
+Even seeds cut at a random moment, and odd ones just after a random write, where FAT is half updated.
 """
 
 import io
@@ -61,7 +61,7 @@ def main(count: int) -> None:
             port.configure({"window": 2048, "minutes": LENGTH_S / 60})
             losses += [cut_once(bench, port, seed) for seed in range(first, min(count, first + CUTS_A_CARD))]
     print(
-        f"{len(losses)} cuts: at most {max(losses):.1f} s lost (10); every file opened, and no earlier one changed"
+        f"{len(losses)} cuts: at most {max(losses):.1f} s lost (10); all files open, earlier ones unchanged"
     )
 
 

@@ -5,7 +5,7 @@ import json
 
 # Collecting often packs what lasts, such as code, at the heap's start. Otherwise it ends up strewn all over,
 # between holes too small for a window. Only a running recording turns this off.
-gc.threshold(4096)  # type: ignore[attr-defined]
+gc.threshold(8192)  # type: ignore[attr-defined]
 
 from groundtone_device.app import App  # noqa: E402
 from groundtone_device.board import Board  # noqa: E402

@@ -15,9 +15,9 @@ def calibrate(me):
     return dict(me.port.follow())
 
 
-@pytest.mark.parametrize("board", ["pico", "esp32"])
-def test_it_measures_each_geophone_and_remembers(switch_on, board):
-    me = switch_on(modelled_ground(DEMO_SITE, 100, 3e-7), board, geophones=UNEQUAL)
+@pytest.mark.parametrize(("board", "collect_ms"), [("pico", None), ("esp32", None), ("esp32", 10)])
+def test_it_measures_each_geophone_and_remembers(switch_on, board, collect_ms):
+    me = switch_on(modelled_ground(DEMO_SITE, 100, 3e-7), board, geophones=UNEQUAL, collect_ms=collect_ms)
     for _ in range(6):
         me.bench.press("menu")
     me.sees("> Calibrate")
@@ -26,7 +26,7 @@ def test_it_measures_each_geophone_and_remembers(switch_on, board):
     me.sees("Calibrated")
     for found, true in zip(me.restart()["geophones"], UNEQUAL, strict=True):
         assert found == pytest.approx(vars(true), rel=0.015)
-    result = me.record(21)
+    result = me.record(22)
     assert compare(result, me.mirror(result)).holds
 
 

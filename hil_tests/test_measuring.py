@@ -86,6 +86,21 @@ def test_an_esp32_samples_evenly_on_soft_callbacks(switch_on):
     assert compare(result, me.mirror(result)).holds
 
 
+def test_an_esp32_that_collects_slowly_takes_turns_and_marks_the_gaps(switch_on):
+    me = switch_on(board="esp32", collect_ms=10)
+    me.begin(stop="continuous")
+    me.told("gapped")
+    me.bench.run(48)
+    assert me.port.status()["recording"]["windows_used"] == 2
+    me.bench.press("record")
+    result = me.result()
+    stream = me.stream(result["id"])
+    assert [len(trace) for trace in stream.select(component="Z")][:2] == [2048, 2048]
+    assert result["samples_lost"] == round(100 * result["recorded_s"]) - sum(map(len, stream)) // 3 < 400
+    me.assert_samples_are_the_adcs(stream)
+    assert compare(result, me.mirror(result)).holds
+
+
 @ONLY_CPYTHON
 def test_sampling_passes_the_wrap_of_the_tick_counter(switch_on):
     me = switch_on()

@@ -1,4 +1,4 @@
-"""What can be checked through the serial port alone, and so on a real board too (pytest hil_tests --port PORT)."""
+"""What needs only the serial port, and so runs on a real board too: pytest hil_tests --port PORT."""
 
 import obspy
 import pytest

@@ -3,8 +3,7 @@
 import gc
 
 import machine
-import micropython
-from micropython import const
+from micropython import alloc_emergency_exception_buf, const, kbd_intr  # type: ignore[attr-defined]
 
 from groundtone_core import VERSION
 from groundtone_core.evidence import Evidence
@@ -32,6 +31,7 @@ _REPEAT_S = const(10)
 class App:
     analyser: Analyser
     settings: dict
+    _steps: "Iterator[bool | None]"
     geophones: list[dict] | None
 
     def __init__(self, board: Board) -> None:
@@ -58,8 +58,8 @@ class App:
         self.start(Starting(self), keep_notices=True)
 
     def run(self) -> None:
-        micropython.alloc_emergency_exception_buf(100)
-        micropython.kbd_intr(-1)  # noise on the line must not end a recording
+        alloc_emergency_exception_buf(100)
+        kbd_intr(-1)  # noise on the line must not end a recording
         self.board.chip.start_watchdog()
         try:
             while self.running:
@@ -78,14 +78,14 @@ class App:
         finally:
             self.board.sampler.stop()
             self.board.chip.stop_watchdog()
-            micropython.kbd_intr(3)
+            kbd_intr(3)
         if self.restarting:
             machine.soft_reset()
 
     def _turn(self) -> None:
         board, link = self.board, self.link
         board.clock.poll()
-        if board.gps:
+        if board.gps and not board.quiet:
             board.gps.poll()
         self._check_battery()
         self._commands.poll()
@@ -178,7 +178,13 @@ class App:
     def record(self, changes: dict) -> None:
         from groundtone_device.occasional.upkeep import changed
 
-        self.start(Recording(self, changed(self, self.settings, changes)))
+        settings = changed(self, self.settings, changes)
+        if self.board.sampler.slow_heap:
+            from groundtone_device.gapped import GappedRecording
+
+            self.start(GappedRecording(self, settings))
+        else:
+            self.start(Recording(self, settings))
 
     def publish(self, summary: dict, evidence: Evidence) -> None:
         from groundtone_device.occasional.results import result_pieces

@@ -55,6 +55,7 @@ def _i2c(wiring: dict, timeout_us: int) -> machine.I2C:
 class Board:
     def __init__(self, profile: dict) -> None:
         self.profile = profile
+        self.quiet = False  # only what cannot wait may run, for it makes garbage: see gapped.py
         machine.freq(profile["chip"]["cpu_hz"])
         self.chip = _chip(profile["chip"]["family"])
         self.station = "G%04X" % (crc32(machine.unique_id()) & 0xFFFF)
@@ -85,7 +86,7 @@ class Board:
         self.menu_button.poll()
 
     def adc_bits(self) -> int:
-        """The ADC's real bits, from a self-test that is repeated until it passes. Raises Fault if it fails."""
+        """The ADC's real bits, from a self-test that runs until it has passed. Raises Fault if it fails."""
         if not self._adc_bits:
             from groundtone_device.drivers.ads1115 import self_test
 

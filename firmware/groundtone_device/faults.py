@@ -33,7 +33,7 @@ watchdog Watchdog restart. The program had stopped answering.
 recovered Recording recovered. %s was interrupted, and its data up to then is kept.
 no-memory Not enough memory. Choose a shorter window.
 window-shortened Window shortened. The longer one does not fit this board's memory.
-slow-heap Board cannot sample. Its garbage collection takes %s ms, too long between two samples.
+gapped Gaps between windows. This board cannot sample evenly while it computes, so it takes turns.
 no-fft The FFT is wrong. This MicroPython image cannot be used.
 internal Internal error. %s
 """

@@ -6,13 +6,14 @@ from micropython import const
 from groundtone_device.chips import Chip
 from groundtone_device.clock import Clock, year_start_days
 from groundtone_device.sampler import Sampler
-from groundtone_device.ticks import ticks_add, ticks_diff, ticks_us
+from groundtone_device.ticks import ticks_add, ticks_diff, ticks_ms, ticks_us
 
 _MONTH_STARTS = (0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334)
 _LONGEST = const(120)
 _FIX_LASTS_S = const(10)
 _SENTENCE_DELAY_US = const(200000)
 _AGREE_US = const(5000)
+_STALE_MS = const(700)
 _VOTES = const(3)
 _HELD_UP_US = const(120)
 _CLEAN_WEIGHT = const(100)
@@ -43,7 +44,7 @@ class Gps:
         self._clock, self._sampler = clock, sampler
         self._partial = b""
         self._fix: dict | None = None
-        self._fixed_s = self._pulse = self._held_us = self._votes = self._offset_us = 0
+        self._polled = self._fixed_s = self._pulse = self._held_us = self._votes = self._offset_us = 0
         self._fresh = False
         if "pps" in wiring:
             chip.on_rising_edge(
@@ -63,10 +64,13 @@ class Gps:
         return self._fix if self._clock.uptime_s - self._fixed_s < _FIX_LASTS_S else None
 
     def poll(self) -> None:
+        last, self._polled = self._polled, ticks_ms()
         if not self._uart.any():
             return
         self._sampler.pace(1500)
         lines = (self._partial + (self._uart.read(1024) or b"")).split(b"\n")
+        if ticks_diff(self._polled, last) > _STALE_MS:  # they may name an earlier second
+            lines = [b""]
         self._partial = lines.pop()[-_LONGEST:]
         for line in lines:
             if line[3:6] in (b"RMC", b"GGA"):

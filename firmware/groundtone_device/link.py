@@ -46,6 +46,9 @@ class Link:
         self._moved = self.heard = ticks_ms()
         self._stalled = False
 
+    def waiting(self) -> bool:
+        return bool(self._queue or self._unsent or self._readable.poll(0)) and not self._stalled
+
     def receive(self) -> bytes | None:
         """The next whole line, if one has come. One that is too long comes back empty."""
         for _ in range(MAX_COMMAND):

@@ -46,31 +46,24 @@ class Recording(Job):
         self.frames = self.lost = self.late = 0
         self.computing = False
         fixed = round(settings["minutes"] * 60 * RATE_HZ)
-        self._limit = {"auto": _AUTO_LIMIT_FRAMES, "fixed": fixed, "continuous": _NO_LIMIT_FRAMES}[
-            settings["stop"]
-        ]
+        limits = {"auto": _AUTO_LIMIT_FRAMES, "fixed": fixed, "continuous": _NO_LIMIT_FRAMES}
+        self._limit = limits[settings["stop"]]
         self.first = self._late_until = self._last_good = 0
+        self._checkpoint = _CHECKPOINT_FRAMES // 4
         self._told: list[str] = []
         self.warnings: list[str] = []
         self._chunk = new_chunk()
 
     def elapsed_s(self) -> float:
-        return (
-            max(0, self._sampler.ready - self.first) / RATE_HZ
-            if self.state == "recording"
-            else self.frames / RATE_HZ
-        )
+        return (self._sampler.ready - self.first if self.state == "recording" else self.frames) / RATE_HZ
 
     def left_s(self) -> float | None:
         """The countdown: exact for a fixed length, a guess under the stopping rule."""
         if self.settings["stop"] == "continuous":
             return None
-        end = self._limit
+        end, analyser = self._limit, self.analyser
         if self.settings["stop"] == "auto" and self.state == "recording":
-            end = min(
-                end,
-                self.frames - self.analyser.filled + self.analyser.rule.windows_left * self.analyser.points,
-            )
+            end = min(end, self.frames - analyser.filled + analyser.rule.windows_left * analyser.points)
         return max(0, end / RATE_HZ - self.elapsed_s())
 
     def warn(self, code: str, detail: str = "") -> None:
@@ -101,6 +94,7 @@ class Recording(Job):
             self.state, self.stopping = "finishing", True
             max_late_us = self._sampler.max_late_us
             archive.close()
+            self._sampler.paused = False
             yield from self._test_again()
         finally:
             gc.threshold(threshold)  # type: ignore[attr-defined]
@@ -125,7 +119,7 @@ class Recording(Job):
         self.header["position"] = (board.gps and board.gps.position()) or self.header["position"]
 
     def _record(self, archive: Archive) -> "Iterator[bool | None]":
-        sampler, analyser, checkpoint = self._sampler, self.analyser, _CHECKPOINT_FRAMES // 4
+        sampler, analyser = self._sampler, self.analyser
         while True:
             sampled = sampler.ready - self.first
             if self.stopping:
@@ -147,14 +141,20 @@ class Recording(Job):
             elif analyser.feed(self._chunk, 0, count):
                 archive.flush()
                 yield from self._process_window()
-            if self.frames - self._last_good > _SILENT_FRAMES:
-                self.warn("adc-missing")
+            if not self._carry_on(archive):
                 return
-            if self.frames >= checkpoint and self._app.board.clock.source in ("gps", "pps"):
-                checkpoint = self.frames + _CHECKPOINT_FRAMES
-                self.note_place_and_time()
-                archive.checkpoint()
             yield None
+
+    def _carry_on(self, archive: Archive) -> bool:
+        """False once the ADC has gone for good. Now and then, what GPS has added is put on the card."""
+        if self.frames - self._last_good > _SILENT_FRAMES:
+            self.warn("adc-missing")
+            return False
+        if self.frames >= self._checkpoint and self._app.board.clock.source in ("gps", "pps"):
+            self._checkpoint = self.frames + _CHECKPOINT_FRAMES
+            self.note_place_and_time()
+            archive.checkpoint()
+        return True
 
     def _take(self, most: int) -> tuple[int, int]:
         """Copy the next frames that are all good, all flagged or all missing; which, and how many."""

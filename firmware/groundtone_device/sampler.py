@@ -23,7 +23,7 @@ RING = const(1024)  # frames: 10 s, for a window's processing and a slow card to
 WHOLE = const(7)  # a frame's flags: one bit for each channel that was read
 LATE = const(8)
 FRAME_US = const(10000)
-PAUSE_US = const(3400)  # from the end of slot 2's handler to the next frame, on a slow bus
+_PAUSE_US = const(3200)  # from the end of slot 2's handler to the next frame, on a slow bus
 
 _MASK = const(1023)
 _SLOT_US = const(2500)
@@ -50,6 +50,7 @@ class Sampler:
         self.entered = self.left = 0  # ticks_us around the latest conversion's handler
         self._address, self._chip = address, chip
         self._write, self._read = bus.writeto, bus.readfrom_mem_into
+        self.slow_heap = False  # a collection does not fit the pause: see gapped.py
         self._soft = not chip.hard_ticks
         self._start = [bytearray(b"\x01\x00\xe3") for _ in range(3)]
         self._word = bytearray(2)
@@ -59,7 +60,7 @@ class Sampler:
         self.ready = self._frame = self._slot = self._due = self._started = 0
         self.bus_errors = self.resets = self.max_late_us = 0
         self._pending = -1
-        self._suspect = False
+        self._suspect = self.paused = False  # while paused, frames go by unsampled
         self._syncing = _SYNC_TICKS
 
     def set_range(self, full_scale_v: float) -> None:
@@ -85,6 +86,14 @@ class Sampler:
             self._chip.stop_ticks()
             self.running = False
 
+    def time_collection(self) -> None:
+        """While stopped, with the heap as full as a recording will have it."""
+        if self._soft:
+            gc.collect()
+            began = ticks_us()
+            gc.collect()
+            self.slow_heap = ticks_diff(ticks_us(), began) > _PAUSE_US
+
     def tick_of(self, frame: int) -> int:
         """The ticks_us at which a frame within a few minutes of now begins."""
         while True:
@@ -101,7 +110,7 @@ class Sampler:
 
     def pace(self, cost_us: int) -> None:
         """With soft ticks, wait until a blocking call of `cost_us` (at most 3000) cannot delay a sample."""
-        while self._soft and self.running:
+        while self._soft and self.running and not self.paused:
             room = ticks_diff(self._due, ticks_us()) + (_SLOT_US if self._slot == 3 else 0)
             if room >= cost_us + _GUARD_US or room < -FRAME_US:
                 break
@@ -153,6 +162,9 @@ class Sampler:
         at = frame & _MASK
         if slot == 0:
             flags[at] = 0
+        if self.paused:
+            self._pending, self.ready = -1, frame
+            return
         if ticks_diff(now, self._started) < _CONVERSION_US:
             return  # a late conversion is still running, and the chip would ignore this one
         pending, word = self._pending, self._word
@@ -181,7 +193,7 @@ class Sampler:
         if late > _LATE_US:
             flags[at] |= LATE
         self.ready = frame
-        if self._soft and slot == 2:
+        if self._soft and slot == 2 and not self.slow_heap:
             # The frame's longest pause goes to garbage collection, so that none ever starts by itself.
             # A paced call that has waited through one collection is lent the next pause.
             self._lent = self._waiting and self._swept

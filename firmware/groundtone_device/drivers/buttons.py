@@ -25,9 +25,12 @@ class Button:
             self._steady = level
             self._presses += 1 - level
 
+    def waiting(self) -> bool:
+        return self._taken != self._presses
+
     def pressed(self) -> bool:
         """True once for each press."""
-        if self._taken == self._presses:
+        if not self.waiting():
             return False
         self._taken += 1
         return True

@@ -17,7 +17,7 @@ from groundtone_device.ticks import ticks_diff, ticks_ms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Callable, Iterator, Sequence
 
 _HEAP_EVERY = 16  # windows between counts of the free heap, which take 35 ms
 
@@ -37,6 +37,7 @@ class Analyser:
         self.watch_heap = False  # counting the free heap takes longer than an ESP32 can spare
         self.points = window_points(settings)
         self._spectra = Spectra(self.points, leaf_points, pace)
+        self.window = self._spectra.window
         self._statistics = Statistics(grid_hz(settings), settings, pace)
         self._smoother = Smoother(self._spectra.memory, pace)
         self.evidence = self._statistics.evidence
@@ -59,16 +60,16 @@ class Analyser:
         self._cut_short = self._cut_short or self.filled > 0
         self.filled = 0
 
-    def feed(self, chunk: list[array], start: int, count: int) -> bool:
+    def feed(self, chunk: "Sequence[array | memoryview]", start: int, count: int) -> bool:
         """Take frames from three arrays, at most `points - filled`. True if `process` is now due."""
         if self._cut_short:
             self._cut_short = False
             self._count("gap")
-        for window, codes in zip(self._spectra.window, chunk):
+        for window, codes in zip(self.window, chunk):
             self._pace(600)
-            window[self.filled : self.filled + count] = np.frombuffer(codes, dtype=np.int16)[
-                start : start + count
-            ]
+            target = window[self.filled : self.filled + count]
+            target[:] = 0  # assigning an array would copy it first
+            target += np.frombuffer(codes, dtype=np.int16)[start : start + count]
         self.filled += count
         return self.filled == self.points
 

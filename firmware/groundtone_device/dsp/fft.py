@@ -78,7 +78,7 @@ class RealFft:
         return cosine, sine
 
     def power(self, samples: np.ndarray, bins: int) -> "Iterator[None]":
-        """Overwrite the samples. Their second half then begins with 4 |X[k]|² for k < bins, but 0 for k = 0."""
+        """Overwrite the samples. Their second half then holds 4 |X[k]|² for k < bins, with 0 for k = 0."""
         self._samples = samples
         leaf, half = self._leaf, len(samples) // 2
         places = [0]  # where each leaf's pairs begin, in the order of their first bin

@@ -29,8 +29,8 @@ def _root(values: np.ndarray) -> None:
 class Spectra:
     """Fill `window`, then run `compute`.
 
-    Its memory is four blocks: Z, N, E and a spare. From E back to Z, each channel is widened to floats over its
-    own block and the next, and its spectrum is left in that next one.
+    Its memory is four blocks: Z, N, E and a spare. From E back to Z, each channel is widened to floats
+    over its own block and the next, and its spectrum is left in that next one.
     """
 
     def __init__(self, points: int, leaf_points: int, pace: "Callable[[int], None]") -> None:

@@ -5,6 +5,7 @@ square wave the coil shows the impedance R + (G²/m) s / (s² + 2ζω₀s + ω�
 out, and its scatter tells how long to go on.
 """
 
+import gc
 from math import cos, pi, sin, sqrt
 
 from micropython import const
@@ -132,10 +133,18 @@ class Calibration(Job):
 
     def _measure(self) -> "Generator[bool | None, None, tuple[list[dict], float]]":
         sampler, chunk = self._board.sampler, new_chunk()
-        geophones, error = [], 1.0
+        geophones: list[dict] = []
+        error = 1.0
         for done in range(_MOST_ROUNDS):
             first = (sampler.ready // _PERIOD + 2) * _PERIOD
             for period in range(_ROUND):
+                if sampler.slow_heap:
+                    from groundtone_device.gapped import wait_quietly
+
+                    yield WAIT
+                    gc.collect()
+                    first = ((sampler.ready + _PERIOD // 3) // _PERIOD + 1) * _PERIOD
+                    yield from wait_quietly(self._app, first + _PERIOD)
                 while sampler.ready < first + _PERIOD:
                     if self.stopping:
                         return [], 1.0

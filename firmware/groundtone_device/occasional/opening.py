@@ -1,7 +1,5 @@
 """From the press of the button to the first sample."""
 
-import gc
-
 from micropython import const
 
 from groundtone_core import VERSION
@@ -10,8 +8,6 @@ from groundtone_device.archive import FORMAT
 from groundtone_device.checks import extremes, test_channels
 from groundtone_device.faults import Fault
 from groundtone_device.job import WAIT
-from groundtone_device.sampler import PAUSE_US
-from groundtone_device.ticks import ticks_diff, ticks_us
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -40,20 +36,8 @@ def open_recording(app: "App", recording: "Recording") -> "Iterator[bool | None]
         raise Fault("no-memory")
     yield from upkeep.open_card(app)
     recording.analyser, recording.id = app.analyser, upkeep.next_id(app)
-    if not app.board.chip.hard_ticks:
-        _time_collection()
     app.board.sampler.start(RANGES_V[-1])
     yield from _settle(app, recording, bits)
-
-
-def _time_collection() -> None:
-    """With soft ticks a collection must fit between two frames, or every window would hold a late sample."""
-    gc.collect()
-    began = ticks_us()
-    gc.collect()
-    took_us = ticks_diff(ticks_us(), began)
-    if took_us > PAUSE_US:
-        raise Fault("slow-heap", "%.1f" % (took_us / 1000))
 
 
 def _settle(app: "App", recording: "Recording", bits: int) -> "Iterator[bool | None]":

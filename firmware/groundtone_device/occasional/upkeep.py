@@ -137,6 +137,7 @@ def prepare(app: "App", settings: dict) -> None:
         raise ValueError("the flash is full: download its results with --erase")
     analyser.watch_heap = board.chip.hard_ticks
     app.analyser = analyser
+    board.sampler.time_collection()
 
 
 def calibrate(app: "App") -> None:

@@ -85,7 +85,7 @@ class Panel:
                 job = self._app.job
         if self._menu and now - self._pressed_s > _MENU_S:  # so that REC starts a recording again
             self.go_home()
-        if isinstance(job, Recording) and job.computing and self._drawn:
+        if self._drawn and (board.quiet or (isinstance(job, Recording) and job.computing)):
             return
         still = self._menu or self._result
         key = (job and job.state, now < self._banner_until, None if still else now)
@@ -101,6 +101,7 @@ class Panel:
             if not self._menu.choose():
                 self.go_home()
         else:
+            self.show_busy(Recording.title)
             self._app.record({})
 
     def _menu_pressed(self) -> None:

@@ -21,7 +21,8 @@ def run(args: argparse.Namespace) -> int:
     for name, one in zip("ZNE", ends["calibration"]["geophones"], strict=True):
         say(
             args,
-            f"{name}  {one['frequency_hz']:.3f} Hz  damping {one['damping']:.3f}  {one['sensitivity_v_m_s']:.1f} V/(m/s)",
+            f"{name}  {one['frequency_hz']:.3f} Hz  damping {one['damping']:.3f}  "
+            f"{one['sensitivity_v_m_s']:.1f} V/(m/s)",
         )
     emit(args, ends["calibration"])
     return 0

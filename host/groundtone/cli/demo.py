@@ -24,6 +24,7 @@ def run(args: argparse.Namespace) -> int:
     resonance = frequency[np.abs(sh_transfer(DEMO_SITE, frequency)).argmax()]
     say(
         args,
-        f"A simulated instrument stands on {sum(DEMO_SITE.thickness_m):g} m of soil that resonates at {resonance:.2f} Hz.",
+        f"A simulated instrument stands on {sum(DEMO_SITE.thickness_m):g} m of soil "
+        f"that resonates at {resonance:.2f} Hz.",
     )
     return sim.run(defaults.parse_args([], args))

@@ -40,6 +40,7 @@ def load_ground(args: argparse.Namespace, seconds: float, seed: int = 0) -> Grou
     ground = recorded_ground(read(args.ground, args.rate, args.columns), args.level)
     if seconds > ground.duration_s + 2:
         warn(
-            f"{args.ground[0]} lasts {ground.duration_s:.0f} s, so the ground repeats, and its windows are not independent"
+            f"{args.ground[0]} lasts {ground.duration_s:.0f} s, so the ground repeats, "
+            "and its windows are not independent"
         )
     return ground

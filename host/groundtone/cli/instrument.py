@@ -64,7 +64,7 @@ def narrate(args: argparse.Namespace, message: Message) -> None:
 
 def await_result(args: argparse.Namespace, instrument: Instrument) -> dict[str, Any] | None:
     """Tell how the recording goes, and how it ends. None if it was stopped before its first sample."""
-    kind, body = "", {}
+    kind = ""
     for kind, body in instrument.follow():
         if kind == "failed":
             raise DeviceError(body["message"])

@@ -23,7 +23,8 @@ def run(args: argparse.Namespace) -> int:
                 item["name"] if item["name"] != item["id"] else "",
                 _RAW_DATA.get(item["raw_data"]),
             ]
-            text = f"{minutes_and_seconds(item['recorded_s']):>6}  {item['verdict']:<9}  {'; '.join(filter(None, notes))}"
+            text = f"{minutes_and_seconds(item['recorded_s']):>6}  {item['verdict']:<9}  "
+            text += "; ".join(filter(None, notes))
         say(args, f"{item['id']}  {text}")
     if not items:
         say(args, "No recordings.")

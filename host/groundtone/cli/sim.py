@@ -35,6 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--geophones", nargs=3, type=float, metavar=("Z", "N", "E"), help="their natural frequencies in Hz")
     add("--calibrate", action="store_true", help="run the release test first")
     add("--ppm", type=float, default=Hardware.crystal_ppm, help="the crystal's error (default: %(default)g)")
+    add("--collect-ms", type=float, metavar="MS", help="a garbage collection's time; try 10 on the ESP32")
     add("--seed", type=int, default=0, help="another instrument, and other noise")
     add("--out", type=Path, default=Path("groundtone-sim"), metavar="DIR", help="default: %(default)s")
     add("--serve", action="store_true", help="print a port for the other commands, and run until interrupted")
@@ -54,6 +55,7 @@ def _hardware(args: argparse.Namespace) -> Hardware:
         ),
         (all(0.5 <= hz <= 30 for hz in args.geophones or ()), "--geophones: each from 0.5 to 30 Hz"),
         (abs(args.ppm) <= 1000, "--ppm: at most 1000"),
+        (0 <= (args.collect_ms or 0) <= 500, "--collect-ms: at most 500"),
         (args.seed >= 0, "--seed: not negative"),
         (args.speed > 0, "--speed: above 0"),
         (not (args.card and args.no_card), "--card and --no-card exclude each other"),
@@ -68,6 +70,7 @@ def _hardware(args: argparse.Namespace) -> Hardware:
             raise InputError(message)
     return Hardware(
         seed=args.seed,
+        collect_ms=args.collect_ms,
         utc_us=round(time.time()) * 10**6 + 400_000,
         crystal_ppm=args.ppm,
         geophones=args.geophones and tuple(Geophone(hz) for hz in args.geophones),

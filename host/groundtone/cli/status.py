@@ -29,7 +29,8 @@ def run(args: argparse.Namespace) -> int:
         }
         if recording := status.get("recording"):
             rows["state"] += (
-                f" {recording['id']} for {minutes_and_seconds(recording['elapsed_s'])}; so far {peak_text(recording)}"
+                f" {recording['id']} for {minutes_and_seconds(recording['elapsed_s'])}; "
+                f"so far {peak_text(recording)}"
             )
         for name, text in [*rows.items(), *(("notice", text) for text in status["notices"])]:
             say(args, f"{name:<11} {text}")

@@ -27,7 +27,7 @@ class Line:
             self._serial = serial.serial_for_url(
                 port, 115200, timeout=0, write_timeout=5, exclusive=True, do_not_open=True
             )
-            # Both lines stay asserted: a Pico sends only with DTR, and an ESP32 board resets when they differ.
+            # DTR and RTS stay on: a Pico sends only with DTR, and an ESP32 board resets when they differ.
             self._serial.open()
         except (OSError, ValueError) as error:
             raise InputError(

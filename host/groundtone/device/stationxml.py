@@ -36,7 +36,8 @@ def _response(instrument: dict[str, Any], geophone: dict[str, float]) -> Any:
         analog(1, "M/S", [0j, 0j], coil, geophone["sensitivity_v_m_s"]),
         analog(2, "V", [], butterworth, instrument["gain"] * corner**order),
         CoefficientsTypeResponseStage(
-            3, 32768 / instrument["full_scale_v"], _REFERENCE_HZ, "V", "COUNTS", "DIGITAL", numerator=[], denominator=[],
+            3, 32768 / instrument["full_scale_v"], _REFERENCE_HZ, "V", "COUNTS", "DIGITAL",
+            numerator=[], denominator=[],
             decimation_input_sample_rate=instrument["rate_hz"], decimation_factor=1, decimation_offset=0,
             decimation_delay=0.0, decimation_correction=0.0,
         ),

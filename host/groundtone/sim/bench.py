@@ -62,7 +62,7 @@ class Bench:
         image: Path | None = None,
         keep_codes: bool = False,
     ) -> None:
-        self.rig = Rig(board_profile(board), ground, hardware or Hardware())
+        self.rig: Rig = Rig(board_profile(board), ground, hardware or Hardware())
         self.port = self.rig.cable.port.name
         self.probe = self.rig.adc.on_conversion = Probe(self.rig.hardware.crystal_ppm, keep_codes)
         self.first_sample_s: float | None = None

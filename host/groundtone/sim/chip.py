@@ -6,6 +6,7 @@ them across a pipe. Failures come back as an errno.
 
 import errno
 from collections.abc import Callable
+from dataclasses import replace
 
 from groundtone.sim.console import Console
 from groundtone.sim.costs import COSTS
@@ -25,6 +26,8 @@ class Chip:
         self._rig, self._start_us, self._after_watchdog = rig, start_us, after_watchdog
         self._rate = 1 + rig.hardware.crystal_ppm * 1e-6
         self._costs = COSTS[self.family()]
+        if rig.hardware.collect_ms:
+            self._costs = replace(self._costs, collect_us=1000 * rig.hardware.collect_ms)
         self._no_acknowledge = errno.EIO if self.family() == "rp2" else errno.ENODEV
         self.cpu = Processor(self._costs, pause, rig.hardware.seed)
         self.console = Console(rig.profile["chip"]["console"], rig.cable, self.cpu, self.true_us)

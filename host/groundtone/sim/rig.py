@@ -37,6 +37,7 @@ class Hardware:
     position: Position | None = None  # None: no GPS is fitted
     gps_fix_s: float = 0.0
     pps: bool = True
+    collect_ms: float | None = None  # a garbage collection's time, if not that in costs.py
     ulab: str = "complex"  # or "tuple": the FFT's calling convention in the cpython engine
 
 

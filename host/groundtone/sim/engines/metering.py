@@ -13,8 +13,9 @@ CHARGE = "__interpret__"
 
 # Microseconds on the Pico. Arithmetic lies between an integer's cost and a float's.
 _NODE_US: dict[type, float] = {
-    ast.Name: 0.45, ast.Constant: 0.4, ast.Attribute: 1.1, ast.Subscript: 2.2, ast.BinOp: 2.0, ast.AugAssign: 2.0,
-    ast.UnaryOp: 1.0, ast.Compare: 1.2, ast.Call: 4.0, ast.Tuple: 1.0, ast.Yield: 5.0, ast.Dict: 10.0, ast.List: 8.0,
+    ast.Name: 0.45, ast.Constant: 0.4, ast.Attribute: 1.1, ast.Subscript: 2.2, ast.BinOp: 2.0,
+    ast.AugAssign: 2.0, ast.UnaryOp: 1.0, ast.Compare: 1.2, ast.Call: 4.0, ast.Tuple: 1.0,
+    ast.Yield: 5.0, ast.Dict: 10.0, ast.List: 8.0,
 }  # fmt: skip
 _LOOP_US = 3.0
 _NODE_GARBAGE: dict[type, int] = {ast.BinOp: 8, ast.Subscript: 6, ast.Slice: 32, ast.Dict: 64, ast.List: 32}

@@ -52,14 +52,14 @@ class Array:
 
     def combine(self, operation: numpy.ufunc, other: "Array | float", in_place: bool) -> "Array":
         operand = other.data if isinstance(other, Array) else numpy.float32(other)
-        if self.data.dtype.kind != "f":
+        if self.data.dtype.kind != "f" and not (in_place and isinstance(other, Array)):
             raise TypeError("integer arithmetic wraps silently in ulab; convert to float first")
         each = ELEMENT_US["divide" if operation is numpy.divide else "add"] + (
             0 if in_place else ELEMENT_US["new"]
         )
         self._ulab.charge(len(self) * each, _HEADER_BYTES + (0 if in_place else self.data.nbytes))
         with numpy.errstate(all="ignore"):
-            result = operation(self.data, operand, out=self.data if in_place else None, dtype="f4")
+            result = operation(self.data, operand, out=self.data if in_place else None, dtype=self.data.dtype)
         return self if in_place else Array(result, self._ulab)
 
 

@@ -110,7 +110,8 @@ class Volume:
             cluster = following
 
     def entries(self) -> "Iterator[Entry]":
-        name, slots = "", []  # type: str, list[tuple[int, int]]
+        name = ""
+        slots: list[tuple[int, int]] = []
         for sector, offset in self._slots():
             slot = self.sector(sector)[offset : offset + 32]
             if slot[0] == 0:
@@ -139,7 +140,8 @@ class Volume:
         raise OSError(ENOENT)
 
     def create(self, name: str) -> Entry:
-        parts, slots = (len(name) + 12) // 13, []
+        parts = (len(name) + 12) // 13
+        slots: list[tuple[int, int]] = []
         for sector, offset in self._slots(True):
             slots = slots + [(sector, offset)] if self.sector(sector)[offset] in (0, _DELETED) else []
             if len(slots) > parts:

@@ -1,4 +1,4 @@
-"""`open`, and what the firmware uses of `os` and `vfs`: flash at the root, and one FAT volume mounted in it."""
+"""`open`, and what the firmware uses of `os` and `vfs`: flash, with one FAT volume mounted in it."""
 
 import chip
 from fat import ENODEV, ENOENT, Volume

@@ -7,7 +7,7 @@ from groundtone.sim.parts.ports import Port
 
 
 class Cable:
-    """`unread` is a host that holds the port open and takes nothing. `noise` is the share of bytes damaged."""
+    """`unread` is a host that opens the port and takes nothing. `noise` is the share of bytes damaged."""
 
     def __init__(self, port: Port, seed: int = 0) -> None:
         self.port = port
