@@ -72,6 +72,10 @@ def _pick(evidence: Evidence, hv: "Sequence[float]", hidden: bytearray, decision
         decision.warnings.append("the hump at %.2f Hz may be a lower peak" % frequency[lower])
         if hv[lower] > hv[chosen] and 4 * frequency[lower] > frequency[chosen]:
             doubted = "f0 may be an overtone of a lower hump"
+    if standing and hv[chosen] < _STRONG:
+        below = evidence.span(frequency[chosen] / 4, frequency[chosen])
+        if max(hv[below.start : chosen + 1]) > hv[chosen]:
+            doubted = "a weak peak, and H/V is higher just below it"
     for i in sorted(set(listed + [chosen])) if chosen else ():
         decision.peaks.append(Peak(frequency, hv, i))
         # Taking a line out of V raises the curve, but no peak is reported higher than it was measured.

@@ -27,8 +27,8 @@ def ready(
 
 def result(canvas: Canvas, summary: dict) -> None:
     verdict, name = summary["verdict"].replace("_", " ").upper(), summary["name"]
-    canvas.line(0, verdict, name[-(COLUMNS - 1 - len(verdict)) :], True)
     figures(canvas, summary)
+    canvas.line(0, verdict, name[-(COLUMNS - 1 - len(verdict)) :], True)
     row = 5
     if summary["verdict"] in ("clear", "unclear") and summary["f0_hz"]:
         canvas.line(5, "Kg " + number(summary["kg"]), "depth %.0f m" % summary["depth_m"])

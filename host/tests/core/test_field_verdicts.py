@@ -52,6 +52,7 @@ def test_busy_sites_keep_half_their_windows_and_their_slope_is_no_peak(field, na
     result = analyse(recording(field, name))
     assert result.rejections.count(None) > len(result.rejections) / 2
     assert all(peak.f0_hz > 7 for peak in result.peaks)
+    assert result.verdict == "unclear"
 
 
 def test_the_resonance_of_site2_is_no_line(field):
