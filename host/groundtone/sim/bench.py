@@ -143,8 +143,7 @@ class Bench:
     def _rewind(self, time_us: float) -> None:
         """Each recording hears the ground and the noise from their start, so that engines can be compared."""
         if not self.probe.watching:
-            self.rig.analog.rewind(time_us)
-            self.rig.adc.replay_noise()
+            self.rig.rewind(time_us)
 
     def _overhear(self, time_us: float, data: bytes) -> None:
         self.spoke_s = time_us / 1e6

@@ -17,6 +17,7 @@ from groundtone.sim.parts.sdcard import SdCard
 from groundtone.sim.parts.ssd1306 import Ssd1306
 
 _MID_SUPPLY_V = 1.65
+_SLOT_US, _ON_TIME_US, _JITTER_US = 2500, 50, 30
 _BOUNCE_US = 8e3
 _SETTLING_S = 5.5  # for which the instrument samples before its record begins
 
@@ -77,6 +78,23 @@ class Rig:
             (profile["adc"]["i2c"], profile["adc"]["address"]): self.adc,
             (profile["display"]["i2c"], profile["display"]["address"]): self.display,
         }
+
+    def rewind(self, time_us: float) -> None:
+        """Play the ground and all noise again from their start, at a conversion that begins now.
+
+        Engines differ by microseconds, which is enough to round codes differently. So a conversion that is
+        all but on time is given the rig's own seeded jitter in place of the engine's.
+        """
+        slot_us = _SLOT_US / (1 + self.hardware.crystal_ppm * 1e-6)
+        jitter = random.Random(self.hardware.seed).random
+
+        def retime(start_us: float) -> float:
+            due_us = time_us + round((start_us - time_us) / slot_us) * slot_us
+            return due_us + _JITTER_US * jitter() if abs(start_us - due_us) < _ON_TIME_US else start_us
+
+        self.analog.rewind(time_us)
+        self.adc.replay_noise()
+        self.adc.retime = retime
 
     def _adc_input(self, pin: int, time_us: float) -> float:
         return _MID_SUPPLY_V if pin == 3 else _MID_SUPPLY_V + self.analog.volts(pin, time_us)

@@ -114,7 +114,7 @@ function call(number, ...values) {
   queued = 0;
   beat[0] = beats = (beats & 0xffffff) + 1;
   wasm.HEAPU8.set(incoming.subarray(0, 16), stateAt);
-  wasm.HEAPU8[stateAt + 16] = FREE_READS;
+  wasm.HEAPU8.set([FREE_READS, 0, 0, 0], stateAt + 16);
   const address = incoming.readInt32LE(16);
   if (address) take(address);
   return incoming.readInt32LE(0) === RETURN ? incoming.readInt32LE(4) : null;

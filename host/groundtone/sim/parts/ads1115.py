@@ -27,6 +27,7 @@ class Ads1115:
         self.misuses = 0
         self.on_conversion: Callable[[float, int, int], None] | None = None  # start time, MUX, code
         self.on_wake: Callable[[float], None] | None = None  # a conversion starts after a long rest
+        self.retime: Callable[[float], float] = float  # the moment whose input a conversion sees
         self._volts, self._seed, self._last_start_us = volts, seed, -_REST_US
         self.replay_noise()
         self.reset()
@@ -52,7 +53,7 @@ class Ads1115:
         if self._converting is None:
             if value & _START or not value & _SINGLE_SHOT:
                 if self.on_wake and time_us - self._last_start_us >= _REST_US:
-                    self.on_wake(time_us)
+                    self.on_wake(time_us + _WAKE_US)
                 self._last_start_us = time_us
                 self._begin(time_us + _WAKE_US)
         elif self._converting[2] & _SINGLE_SHOT and (value ^ self._converting[2]) & _MUX_AND_RANGE:
@@ -86,7 +87,7 @@ class Ads1115:
     def _code(self, start: float, end: float, config: int) -> int:
         """The input's average over the conversion, with noise, rounded and saturated."""
         plus, minus = _PAIRS[config >> 12 & 7]
-        length, total = end - start, 0.0
+        length, total, start = end - start, 0.0, self.retime(start)
         points = _GAUSS_POINTS if length < 3000 else [(i + 0.5) / 32 for i in range(32)]
         for fraction in points:
             when = start + fraction * length
