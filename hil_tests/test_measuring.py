@@ -134,7 +134,7 @@ def test_without_a_card_the_result_is_kept_in_flash(switch_on):
 
 
 @ONLY_CPYTHON
-@pytest.mark.parametrize(("level", "full_scale_v"), [(1e-7, 0.256), (5e-6, 2.048)])
+@pytest.mark.parametrize(("level", "full_scale_v"), [(5e-8, 0.256), (5e-6, 2.048)])
 def test_the_range_follows_the_site(switch_on, level, full_scale_v):
     assert switch_on(modelled_ground(DEMO_SITE, 100, level)).begin()["full_scale_v"] == pytest.approx(
         full_scale_v

@@ -10,7 +10,9 @@ from groundtone_core.presets import RATE_HZ
 
 CHANNELS = "ZNE"
 RANGES_V = (0.256, 0.512, 1.024, 2.048)
-_HEADROOM = 6
+# Traffic comes and goes, so the first seconds may be the quietest. Room is cheap up to 1.024 V, where the ADC
+# adds 1.4 dB to the amplifier's noise; the last step adds 3 dB more.
+_HEADROOM = (20, 20, 6, 0)
 
 # Mean amplitude over RMS amplitude of Gaussian noise: one channel, then each way of combining two.
 _ONE_CHANNEL = 0.886
@@ -51,7 +53,7 @@ def noise_floor(instrument: dict, frequency_hz: float, horizontal: str) -> tuple
 
 def choose_range(peak_v: float) -> float:
     """The narrowest ADC range that leaves room for the site to grow louder than its first seconds."""
-    return min([full for full in RANGES_V if full >= _HEADROOM * peak_v] or RANGES_V[-1:])
+    return min(full for full, room in zip(RANGES_V, _HEADROOM) if full >= room * peak_v)
 
 
 def describe(profile: dict, full_scale_v: float, geophones: list[dict] | None = None, bits: int = 16) -> dict:
