@@ -1,0 +1,82 @@
+"""Files on disk, in a zip archive or gzipped. A member of an archive has the path `day.zip/site1.mseed`."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, cast
+
+from groundtone.errors import InputError
+
+MAX_FILE_BYTES = 32 * 2**30
+
+
+def is_archive(path: Path) -> bool:
+    return path.suffix.lower() == ".zip" and path.is_file()
+
+
+def archive_of(path: Path) -> Path | None:
+    """The zip archive that holds `path`, if one does."""
+    return None if path.exists() else next(filter(is_archive, path.parents), None)
+
+
+def members(archive: Path) -> list[Path]:
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(archive) as opened:
+            names = [name for name in opened.namelist() if not name.endswith("/")]
+    except (OSError, zipfile.BadZipFile) as error:
+        raise InputError(f"{archive}: not a readable zip archive ({error})") from error
+    return [archive / name.lstrip("/") for name in names]
+
+
+def bare_name(path: Path) -> Path:
+    """The file's name without a final `.gz`."""
+    return Path(path.stem if path.suffix.lower() == ".gz" else path.name)
+
+
+def is_plain_file(path: Path) -> bool:
+    return path.suffix.lower() != ".gz" and path.is_file()
+
+
+@contextmanager
+def open_source(path: Path) -> Iterator[tuple[IO[bytes], int]]:
+    """The open file and its size once unpacked. Any failure to read it becomes an InputError."""
+    damage: tuple[type[Exception], ...] = ()
+    try:
+        with ExitStack() as stack:
+            file: IO[bytes]
+            if archive := archive_of(path):
+                import zipfile
+                import zlib
+
+                damage = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError)
+                opened = stack.enter_context(zipfile.ZipFile(archive))
+                found = [entry for entry in opened.infolist() if archive / entry.filename.lstrip("/") == path]
+                if not found:
+                    raise InputError(f"{path}: no such file in the archive")
+                if found[0].flag_bits & 1:
+                    raise InputError(f"{path}: the archive has a password; unpack it first")
+                file, size = stack.enter_context(opened.open(found[0])), found[0].file_size
+            else:
+                if path.exists() and not (path.is_file() or path.is_dir()):
+                    raise InputError(f"{path}: not a regular file; save the data to one first")
+                file, size = stack.enter_context(open(path, "rb")), path.stat().st_size
+            if path.suffix.lower() == ".gz" and size >= 4:
+                import gzip
+                import zlib
+
+                damage += (zlib.error, EOFError)
+                file.seek(size - 4)
+                size = max(size, int.from_bytes(file.read(4), "little"))
+                file.seek(0)
+                file = cast(IO[bytes], stack.enter_context(gzip.GzipFile(fileobj=file)))
+            if size > MAX_FILE_BYTES:
+                raise InputError(
+                    f"{path}: {size / 2**30:.0f} GiB is over the limit of {MAX_FILE_BYTES >> 30} GiB"
+                )
+            yield file, size
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from error
+    except damage as error:
+        raise InputError(f"{path}: the archive is damaged ({error})") from error

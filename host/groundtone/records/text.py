@@ -1,0 +1,222 @@
+"""Text as people, Windows and spreadsheets save it: the one place that decodes it and splits it into cells.
+
+Small tables go through `read_table`. Long columns of samples use `encoding_of`, `sniff` and `Dialect`.
+"""
+
+import codecs
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from groundtone.errors import InputError
+
+MAX_TABLE_BYTES = 64 * 2**20
+LEGACY_ENCODING = "cp1252"
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOK_ALIKES = {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\ufeff": "", "\x1a": ""}
+_CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
+}
+_SNIFF_LINES = 200
+
+
+def encoding_of(head: bytes) -> str | None:
+    """The encoding of a file that begins with `head`, or None if it is not text.
+
+    Nothing in a file names its code page, so what is not Unicode is taken as Windows-1252. Digits and
+    separators are the same in all of them.
+    """
+    head = head.rstrip(b"\0") or head
+    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None)
+    if encoding is None and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = codecs.getincrementaldecoder(encoding or "utf-8")().decode(head)
+    except UnicodeDecodeError:
+        if encoding not in (None, "utf-8-sig"):
+            return None
+        encoding = encoding or LEGACY_ENCODING
+        text = head.decode(encoding, errors="replace")
+    return None if len(_CONTROLS.findall(text)) > len(text) / 100 else encoding or "utf-8"
+
+
+def plain(text: str) -> str:
+    """`text` with Unix line ends, and typographic minus signs and spaces as their ASCII forms."""
+    if not text.isascii() or "\x1a" in text:
+        for odd, usual in _LOOK_ALIKES.items():
+            text = text.replace(odd, usual)
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def decode(data: bytes, source: object) -> str:
+    """The text of a whole file. `source` names it in the error."""
+    encoding = encoding_of(data)
+    if encoding is None:
+        hint = "; save a spreadsheet as CSV" if data.startswith((b"PK", b"\xd0\xcf\x11\xe0")) else ""
+        raise InputError(f"{source}: not a text file{hint}")
+    return plain(data.decode(encoding, errors="replace")).rstrip("\0")
+
+
+def read_text(path: Path) -> str:
+    """The text of a small file, such as a table."""
+    return decode(_small_file(path), path)
+
+
+def _small_file(path: Path) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MAX_TABLE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+    if len(data) > MAX_TABLE_BYTES:
+        raise InputError(f"{path}: over {MAX_TABLE_BYTES >> 20} MiB, too large for a table")
+    return data
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """`separator` is None for runs of blanks."""
+
+    separator: str | None = ","
+    decimal: str = "."
+
+    def split(self, line: str) -> list[str]:
+        """The cells of one line, unquoted and trimmed."""
+        if '"' not in line:
+            return [cell.strip() for cell in line.split(self.separator)]
+        if self.separator is None:
+            return [quoted.strip() or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
+        try:
+            cells = next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
+        except csv.Error:
+            cells = line.split(self.separator)
+        return [cell.strip() for cell in cells]
+
+    def number(self, cell: str) -> float | None:
+        """The finite number in a cell, or None. Thousands may be grouped, as in 1,800.5 or 1.800,5.
+
+        Among decimal commas, 1.800 could be either and is None.
+        """
+        cell = cell.strip().lower()
+        if cell.endswith(",") or (self.decimal == "," and "." in cell and "," not in cell):
+            return None
+        if _GROUPED[self.decimal].fullmatch(cell):
+            cell = re.sub("[ ',]" if self.decimal == "." else "[ '.]", "", cell)
+        cell = cell.replace(self.decimal, ".").replace("d", "e")
+        value = float(cell) if _NUMBER.fullmatch(cell) else None
+        return value if value is not None and abs(value) != float("inf") else None
+
+
+def is_blank(line: str) -> bool:
+    """True also for the row of bare separators that a spreadsheet writes for an empty one."""
+    return not line.strip(' \t,;|"\n\0')
+
+
+def _decimal_mark(cells: Sequence[str]) -> str:
+    """The mark that most cells prove. 1,800 proves nothing; alone, it is read as a decimal."""
+    proof: Counter[str] = Counter()
+    for cell in cells:
+        for mark, other in (".,", ",."):
+            if mark in cell and Dialect(None, mark).number(cell) is not None:
+                proof[mark] += 1 if _GROUPED[other].fullmatch(cell) else 1000
+    return "," if proof[","] > proof["."] else "."
+
+
+def sniff(lines: Sequence[str]) -> Dialect:
+    """The separator that splits the most lines alike and breaks the fewest cells, and the decimal mark."""
+    rows = [line for line in lines if not is_blank(line) and not line.lstrip().startswith("#")]
+    rows = rows[:_SNIFF_LINES]
+    best, best_score = Dialect(None), (-1.0, 0)
+    for rank, separator in enumerate((None, ",", "|", ";", "\t")):
+        split = [Dialect(separator).split(row) for row in rows]
+        widths = Counter(len(cells) for cells in split)
+        if not rows or (separator and not any(width > 1 for width in widths)):
+            continue
+        width = max(widths, key=lambda count: (widths[count] if count > 1 or not separator else 0, count))
+        cells = [cell for row in split for cell in row if cell]
+        dialect = Dialect(separator, _decimal_mark(cells))
+        with_digits = [cell for cell in cells if any(map(str.isdigit, cell))]
+        numbers = sum(dialect.number(cell) is not None for cell in with_digits)
+        # A row may lack its last cells, so what counts most is that the separator occurs in it at all.
+        agree = (widths[width] + len(rows) - (widths[1] if width > 1 else 0)) / (2 * len(rows))
+        score = (round(agree + numbers / max(1, len(with_digits)) - 0.01 * (width == 1), 6), rank)
+        if separator == "," and best.decimal == "," and score[0] <= best_score[0]:
+            continue
+        if score > best_score:
+            best, best_score = dialect, score
+    return best
+
+
+@dataclass(frozen=True)
+class Row:
+    """`line` counts from 1, for messages."""
+
+    line: int
+    cells: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Every row that is not blank or a `#` comment, titles and header included, less empty end cells."""
+
+    rows: tuple[Row, ...]
+    dialect: Dialect
+    comments: tuple[Row, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def number(self, cell: str) -> float | None:
+        return self.dialect.number(cell)
+
+
+def parse_table(text: str, source: object) -> Table:
+    """Split decoded text. Excel's `sep=;` line is obeyed, and a quoted cell may span lines."""
+    lines = text.split("\n")
+    declared = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE)
+    if declared:
+        lines[0] = ""
+    dialect = sniff(lines)
+    if declared and declared[1] != dialect.separator:
+        cells = [cell for line in lines[:_SNIFF_LINES] for cell in line.split(declared[1])]
+        dialect = Dialect(declared[1], _decimal_mark(cells))
+    opens_quote = re.compile(rf'(^|{re.escape(dialect.separator or " ")}) *"([^"]|"")*$')
+    rows: list[Row] = []
+    comments: list[Row] = []
+    numbered = enumerate(lines, 1)
+    for number, line in numbered:
+        if line.lstrip().startswith("#"):
+            comments.append(Row(number, tuple(dialect.split(line.lstrip(" \t#")))))
+            continue
+        while line.count('"') % 2 and opens_quote.search(line):
+            more = next(numbered, None)
+            if more is None:
+                raise InputError(f"{source}: line {number}: a quotation mark is never closed")
+            line += "\n" + more[1]
+        cells = dialect.split(line)
+        while cells and not cells[-1]:
+            cells.pop()
+        if not is_blank(line):
+            rows.append(Row(number, tuple(cells)))
+    return Table(tuple(rows), dialect, tuple(comments))
+
+
+def read_table(path: Path) -> Table:
+    """Read a small table of any separator, decimal mark and encoding."""
+    data = _small_file(path)
+    table = parse_table(decode(data, path), path)
+    if encoding_of(data) != LEGACY_ENCODING:
+        return table
+    guess = f"{path.name} is not Unicode and was read as Windows-1252; if names look wrong, save it as UTF-8"
+    return Table(table.rows, table.dialect, table.comments, (guess,))
