@@ -24,6 +24,8 @@ _COMMANDS = {
     "download": "fetch the recordings that are new",
     "config": "show or change the instrument's settings",
     "hv": "compute H/V from recordings",
+    "array": "measure Rayleigh-wave dispersion with an array of stations",
+    "model": "compute what a layered ground model predicts",
 }
 
 

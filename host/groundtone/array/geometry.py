@@ -1,0 +1,59 @@
+"""The wavelengths that a layout of stations can resolve, from its response to a plane wave."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial.distance import pdist
+
+from groundtone.errors import InputError
+
+# For a ring this gives three diameters, which is Tokimatsu's longest wavelength of six radii.
+_CAPON_GAIN = 0.8
+_FULL_ALIAS = 0.85
+_WIDEST_RANGE = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """Wavenumbers in rad/m. `half_power` is the central lobe's radius in its widest direction."""
+
+    positions_m: NDArray
+    half_power: float
+    alias_limit: float
+
+    @property
+    def aperture_m(self) -> float:
+        return float(pdist(self.positions_m).max())
+
+    def limits(self, method: str) -> tuple[float, float]:
+        """The wavenumbers between which a method can be trusted."""
+        return self.half_power * (_CAPON_GAIN if method == "capon" else 1.5), self.alias_limit
+
+
+def array_response(positions_m: NDArray, wavenumbers: NDArray) -> NDArray:
+    """Power, 1 at the origin, for wavenumber vectors of shape (..., 2)."""
+    return np.abs(np.exp(1j * wavenumbers @ positions_m.T).mean(axis=-1)) ** 2
+
+
+def describe(positions_m: NDArray) -> Geometry:
+    """The alias limit is where a side lobe first reaches half power, or half way to one nearly full."""
+    positions_m = positions_m - positions_m.mean(axis=0)
+    spacing = pdist(positions_m)
+    widths = np.linalg.svd(positions_m, compute_uv=False)
+    if widths[1] <= 0.15 * widths[0]:
+        raise InputError(
+            "the stations lie on a line or nearly, which cannot tell a wave's speed from its direction"
+        )
+    radii = np.arange(1, 100 * _WIDEST_RANGE) * 0.05 / spacing.max()
+    azimuths = np.radians(np.arange(0, 180, 1.0))
+    power = np.array([array_response(positions_m, np.outer(radii, (np.sin(a), np.cos(a)))) for a in azimuths])
+    outside = np.maximum.accumulate(power < 0.5, axis=1)
+    half_power = radii[outside.all(axis=0).argmax()]
+    lobes = np.where(outside, power, 0).max(axis=0)
+    limit = min(2 * np.pi / spacing[spacing > 0].min(), _WIDEST_RANGE * half_power, radii[-1])
+    limit = min(limit, radii[lobes >= 0.5].min(initial=np.inf))
+    summits = (lobes[:-1] >= _FULL_ALIAS) & (lobes[:-1] >= lobes[1:])
+    return Geometry(
+        positions_m, float(half_power), float(min(limit, radii[:-1][summits].min(initial=np.inf) / 2))
+    )
