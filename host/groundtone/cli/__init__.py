@@ -24,6 +24,7 @@ _COMMANDS = {
     "download": "fetch the recordings that are new",
     "config": "show or change the instrument's settings",
     "hv": "compute H/V from recordings",
+    "survey": "map many sites: periods, amplification, Kg, depth and sections",
     "array": "measure Rayleigh-wave dispersion with an array of stations",
     "model": "compute what a layered ground model predicts",
 }

@@ -1,0 +1,175 @@
+"""A layer as a map with contours (Tokimatsu 2004, fig. 5; Konno 1996, fig. 7)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from groundtone.report.survey.style import INK, MARKERS, Scale, caption, printable, round_levels
+from groundtone.survey import Layer, Section, Survey
+
+HALO = [withStroke(linewidth=2.2, foreground="white")]
+
+_NAMED_SITES = 30
+_CROWD = 2000
+_SHAPES = (0.4, 1.25)  # height over width
+
+
+def _limits(survey: Survey, layer: Layer) -> tuple[float, float, float, float]:
+    points = np.array([(site.x_m, site.y_m) for site in survey.mapped])
+    margin = layer.grid.layout.reach_m if layer.grid else 0.15 * np.ptp(points, axis=0).max() or 100
+    (x, y), (width, height) = (
+        (points.min(axis=0) + points.max(axis=0)) / 2,
+        np.ptp(points, axis=0) + 2 * margin,
+    )
+    width, height = max(width, height / _SHAPES[1]), max(height, width * _SHAPES[0])
+    return x - 0.51 * width, x + 0.51 * width, y - 0.51 * height, y + 0.51 * height
+
+
+def _frame(axes: Axes, survey: Survey, limits: tuple[float, float, float, float]) -> None:
+    """Metres below and to the left; degrees above and to the right."""
+    west, east, south, north = limits
+    unit, size = ("km", 1000) if east - west > 2000 else ("m", 1)
+    axes.set(
+        xlim=(west, east), ylim=(south, north), xlabel=f"East ({unit})", ylabel=f"North ({unit})", aspect=1
+    )
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / size:.10g}"))
+    if survey.frame.crs is None:
+        return
+    x, y = np.linspace(west, east, 50), np.linspace(south, north, 50)
+    longitude = np.unwrap(survey.frame.outward(x, np.full(50, north))[0], period=360)
+    latitude = survey.frame.outward(np.full(50, east), y)[1]
+    for metres, degrees, letters in ((x, longitude, "EW"), (y, latitude, "NS")):
+        if (np.diff(degrees) > 0).all():
+            ticks = [t for t in MaxNLocator(5).tick_values(*degrees[[0, -1]]) if degrees[0] < t < degrees[-1]]
+            labels = [f"{abs(t):.7g}°{letters[int(t < 0)]}" for t in (np.round(ticks, 8) + 180) % 360 - 180]
+            edge = axes.secondary_xaxis("top") if letters == "EW" else axes.secondary_yaxis("right")
+            edge.set_ticks(
+                np.interp(ticks, degrees, metres),
+                labels,
+                fontsize=7,
+                color="#4a5563",
+                va="center" if letters == "NS" else "bottom",
+                rotation=90 * (letters == "NS"),
+            )
+
+
+def _sites(axes: Axes, survey: Survey, layer: Layer, scale: Scale) -> list[Line2D]:
+    x, y = np.array([(site.x_m, site.y_m) for site in survey.sites]).T
+    shown = np.array([not site.far for site in survey.sites])
+    kinds = np.array([site.verdict or "site" for site in survey.sites])
+    crowded = shown.sum() > _CROWD
+    size = float(np.clip(5000 / shown.sum(), 1.5, 45))
+    keys = []
+    for kind in sorted(set(kinds[shown].tolist())):
+        for filled in (True, False):
+            coloured = layer.used | (np.isfinite(layer.values) & (kind in ("site", "clear")))
+            these = shown & (kinds == kind) & (coloured == filled)
+            if not these.any():
+                continue
+            marker = MARKERS.get(kind, "o")
+            axes.scatter(
+                x[these],
+                y[these],
+                size * (1 if filled else 1.4),
+                scale.colours(scale.fraction(layer.values[these])) if filled else "white",
+                marker=marker,
+                edgecolors=INK,
+                linewidths=(0 if filled else 0.2) if crowded else 0.5,
+                rasterized=bool(crowded),
+                zorder=4 - filled,
+            )
+            label = f"{kind.replace('_', ' ')}{'' if filled else ', not gridded'} ({these.sum()})"
+            keys.append(
+                Line2D([], [], ls="", marker=marker, mec=INK, mfc="#9aa5b1" if filled else "w", label=label)
+            )
+    if shown.sum() <= _NAMED_SITES:
+        for site in survey.mapped:
+            place, name = (site.x_m, site.y_m), printable(site.name, 20)
+            axes.annotate(
+                name,
+                place,
+                (5, 4),
+                textcoords="offset points",
+                fontsize=6.5,
+                path_effects=HALO,
+                in_layout=False,
+            )
+    return keys
+
+
+def _overlays(axes: Axes, survey: Survey, sections: Sequence[Section]) -> list[Line2D]:
+    for section in sections:
+        axes.plot(*section.line_m.T, color="#c81e1e", lw=1, zorder=2.5)
+        for end, name in zip(section.line_m[[0, -1]], (section.name, section.name + "′"), strict=True):
+            axes.annotate(
+                name,
+                end,
+                (-13, -3),
+                textcoords="offset points",
+                color="#c81e1e",
+                weight="bold",
+                path_effects=HALO,
+                zorder=6,
+            )
+    holes = [
+        (h.x_m, h.y_m) for h in (survey.depth_law.boreholes if survey.depth_law else ()) if h.x_m is not None
+    ]
+    if not holes:
+        return []
+    return axes.plot(*np.transpose(holes), "D", ms=6.5, mfc="none", mec="#c81e1e", zorder=5, label="borehole")
+
+
+def draw_map(survey: Survey, layer: Layer, sections: Sequence[Section] = ()) -> Figure:
+    limits, scale = _limits(survey, layer), Scale.of(layer)
+    shape = (limits[3] - limits[2]) / (limits[1] - limits[0])
+    figure = Figure(figsize=(8.2, 1.75 + 6.2 * shape), layout="compressed")
+    axes = figure.subplots()
+    if grid := layer.grid:
+        axes.imshow(
+            grid.values, scale.colours, scale.norm, extent=grid.layout.extent_m, interpolation="nearest"
+        )
+        if (
+            min(grid.values.shape) > 1
+            and np.isfinite(grid.values).mean() > 0.05
+            and np.nanstd(grid.values) > 0
+        ):
+            x, y = grid.layout.x_m, grid.layout.y_m
+            lines = axes.contour(x, y, grid.values, scale.ticks, colors="white", linewidths=0.6, alpha=0.9)
+            if grid.positions <= _CROWD:
+                for label in axes.clabel(lines, fmt="%g", fontsize=7, colors=INK, inline=False):
+                    label.set_path_effects(HALO)
+    keys = _sites(axes, survey, layer, scale) + _overlays(axes, survey, sections)
+    _frame(axes, survey, limits)
+    bar = figure.colorbar(
+        ScalarMappable(scale.norm, scale.colours), ax=axes, extend=scale.extend, aspect=28, pad=0.03
+    )
+    bar.set_ticks(scale.ticks, labels=[f"{tick:g}" for tick in scale.ticks])
+    bar.minorticks_off()
+    bar.set_label(printable(layer.label, 60))
+    if layer.key == "period":
+        hertz = round_levels(1 / (scale.norm.vmax or 1), 1 / (scale.norm.vmin or 1), True, 6)
+        other = bar.ax.secondary_yaxis("left")
+        other.set_ticks([1 / f for f in hertz], [f"{f:g} Hz" for f in hertz], fontsize=7)
+        other.minorticks_off()
+    axes.set_title(f"{printable(layer.title, 50)}: {printable(survey.name, 40)}", weight="bold")
+    axes.legend(
+        handles=keys,
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.075 / shape),
+        ncols=4,
+        frameon=False,
+        fontsize=8,
+    )
+    blank = f" Blank beyond {grid.layout.reach_m:g} m from a gridded site." if grid else ""
+    far = len(survey.sites) - len(survey.mapped)
+    place = f"{survey.frame.name}.{blank}" + (f" {far} far site(s) not shown." if far else "")
+    caption(figure, layer.note, layer.accuracy[0].upper() + layer.accuracy[1:] + ".", place)
+    return figure

@@ -1,0 +1,27 @@
+"""Many sites: reading them, gridding their values, and cutting sections."""
+
+from groundtone.survey.columns import TableOptions
+from groundtone.survey.export import write_geotiff
+from groundtone.survey.grid import Grid, grid_values
+from groundtone.survey.layers import Gridding, Layer, make_layer, standard_layers
+from groundtone.survey.load import Survey, load_survey
+from groundtone.survey.section import Section, cut_section
+from groundtone.survey.site import Site
+from groundtone.survey.store import Store
+
+__all__ = [
+    "Grid",
+    "Gridding",
+    "Layer",
+    "Section",
+    "Site",
+    "Store",
+    "Survey",
+    "TableOptions",
+    "cut_section",
+    "grid_values",
+    "load_survey",
+    "make_layer",
+    "standard_layers",
+    "write_geotiff",
+]

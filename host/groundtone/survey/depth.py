@@ -1,0 +1,123 @@
+"""Depth to bedrock from the peak, each way with a 68 % interval."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import exp, hypot, log, sqrt
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from groundtone.errors import InputError
+from groundtone.survey.site import Depth, Site
+
+ASSUMED_ERROR = 0.2
+
+_PEAK_ERROR = 0.05  # SESAME's tolerance on f0: no depth is better known than the peak
+_AMPLITUDE_ERROR = 0.3  # A0 stands for the impedance ratio only roughly
+_ONE_SIGMA = 0.8413
+_MIN_SPAN = 1.5
+
+
+@dataclass(frozen=True)
+class Borehole:
+    """`f0_hz` is the peak that the fit used: the table's own, or that of `site`, `distance_m` away."""
+
+    name: str
+    depth_m: float
+    f0_hz: float
+    x_m: float | None = None
+    y_m: float | None = None
+    site: str | None = None
+    distance_m: float | None = None
+
+
+@dataclass(frozen=True)
+class DepthLaw:
+    """h = a · f0^b, divided by the amplitude if `by_amplitude`. `scatter` is one deviation of ln h.
+
+    A fitted law's interval widens away from its boreholes, and by Student's t where they are few.
+    """
+
+    a: float
+    b: float
+    scatter: float
+    description: str
+    by_amplitude: bool = False
+    boreholes: tuple[Borehole, ...] = ()
+    b_error: float = 0.0
+
+    def depth(self, site: Site) -> Depth | None:
+        if site.f0_hz is None or (self.by_amplitude and not site.amplitude):
+            return None
+        depth = self.a * site.f0_hz**self.b / (site.amplitude if self.by_amplitude and site.amplitude else 1)
+        sigma, outside = self.scatter, False
+        if self.boreholes:
+            known = [log(hole.f0_hz) for hole in self.boreholes]
+            sigma = hypot(sigma, self.b_error * (log(site.f0_hz) - sum(known) / len(known)))
+            outside = not min(known) - _PEAK_ERROR <= log(site.f0_hz) <= max(known) + _PEAK_ERROR
+        return Depth(depth, depth / exp(sigma), depth * exp(sigma), outside)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "description": self.description,
+            "a": self.a,
+            "b": self.b,
+            "by_amplitude": self.by_amplitude,
+            "error_factor": exp(self.scatter),
+            "b_error": self.b_error,
+            "boreholes": [vars(hole) for hole in self.boreholes],
+        }
+
+
+def _stated(error: float | None, *others: float) -> tuple[float, str]:
+    """The scatter from an input's relative error, the peak's and `others`, and words for it."""
+    scatter = hypot(log(1 + (ASSUMED_ERROR if error is None else error)), _PEAK_ERROR, *others)
+    assumed = f" if that is good to {100 * ASSUMED_ERROR:.0f} %" if error is None else ""
+    return scatter, f"within a factor of {exp(scatter):.2f}{assumed}"
+
+
+def from_velocity(vs_m_s: float, error: float | None = None) -> DepthLaw:
+    """h = Cs / 4 F0 (Nakamura 2000, eq. 5). `error` is the velocity's, as a fraction."""
+    scatter, words = _stated(error)
+    return DepthLaw(vs_m_s / 4, -1, scatter, f"h = Vs / 4 f0 with Vs = {vs_m_s:g} m/s, {words}")
+
+
+def from_bedrock_velocity(vs_m_s: float, error: float | None = None) -> DepthLaw:
+    """h = Cb / 4 A0 F0 (Nakamura 2000, eq. 7)."""
+    scatter, words = _stated(error, log(1 + _AMPLITUDE_ERROR))
+    return DepthLaw(vs_m_s / 4, -1, scatter, f"h = Vb / 4 A0 f0 with Vb = {vs_m_s:g} m/s, {words}", True)
+
+
+def from_power_law(a: float, b: float, error: float | None = None) -> DepthLaw:
+    if a <= 0 or not -3 <= b < 0:
+        raise InputError(f"--power-law {a:g} {b:g}: in h = A · f0^B, A is positive and B between -3 and 0")
+    scatter, words = _stated(error)
+    return DepthLaw(a, b, scatter, f"h = {a:g} f0^{b:g}, {words}")
+
+
+def fit_boreholes(boreholes: Sequence[Borehole], error: float | None = None) -> DepthLaw:
+    """Least squares in logarithms. Too few or too similar boreholes fix only a velocity, with b = -1."""
+    f, h = np.log([(hole.f0_hz, hole.depth_m) for hole in boreholes]).T
+    count, b, b_error = len(f), -1.0, 0.0
+    free = count >= 3 and np.ptp(f) >= log(_MIN_SPAN)
+    if free:
+        b = float(np.polyfit(f, h, 1)[0])
+        if b >= 0:
+            raise InputError(
+                f"--boreholes: depth does not fall as f0 rises (the exponent is {b:+.2f}), so these peaks do "
+                "not come from that bedrock; check the table, or give --vs"
+            )
+    a = exp(float(np.mean(h - b * f)))
+    freedom = count - 1 - free
+    deviation = sqrt(float(np.sum((h - log(a) - b * f) ** 2)) / freedom) if freedom else 0.0
+    deviation = max(deviation, _PEAK_ERROR) * (float(stdtrit(freedom, _ONE_SIGMA)) if freedom else 1)
+    scatter = deviation * sqrt(1 + 1 / count)
+    if free:
+        b_error = deviation / sqrt(count * float(f.var()))
+        text = f"h = {a:.1f} f0^{b:.2f} (exponent ± {b_error:.2f}) from {count} boreholes"
+    else:
+        scatter = max(scatter, _stated(error)[0])
+        text = f"h = Vs / 4 f0 with Vs = {4 * a:.0f} m/s from {count} borehole(s), too few or alike for a power law"
+    text += f", within a factor of {exp(scatter):.2f}"
+    return DepthLaw(a, b, scatter, text, False, tuple(boreholes), b_error)

@@ -1,0 +1,245 @@
+"""From values at sites to a grid, with its leave-one-out error.
+
+The surface is scipy's radial basis interpolator with a linear kernel and a constant, which is ordinary kriging
+with a linear variogram; its smoothing is the nugget. Unlike a spline it does not overshoot between close sites
+that disagree, and it needs no triangles, so sites may lie on one line.
+"""
+
+from dataclasses import dataclass
+from math import ceil, floor, log10
+
+import numpy as np
+from joblib import Parallel, delayed
+from numpy.typing import ArrayLike, NDArray
+from scipy.interpolate import RBFInterpolator
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from groundtone.errors import InputError
+
+MIN_POSITIONS = 3
+MAX_CELLS = 25_000_000
+
+_CELLS_ACROSS = (300, 2000)
+_SAME_PLACE = 0.02  # of the spacing
+_SMOOTHINGS = (0.0, 0.1, 0.3, 1.0, 3.0)  # nuggets, in spacings
+_WORTHWHILE = 1.03
+_ONE_TILE, _TILE, _MARGIN, _TRIAL_TILES = 500, 100, 24, 10
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The cells that a survey's grids share. Cells farther than `reach_m` from every site stay blank."""
+
+    west_m: float
+    north_m: float
+    cell_m: float
+    rows: int
+    columns: int
+    reach_m: float
+
+    @property
+    def extent_m(self) -> tuple[float, float, float, float]:
+        """West, east, south, north."""
+        east, south = self.west_m + self.columns * self.cell_m, self.north_m - self.rows * self.cell_m
+        return self.west_m, east, south, self.north_m
+
+    @property
+    def x_m(self) -> NDArray:
+        return self.west_m + (np.arange(self.columns) + 0.5) * self.cell_m
+
+    @property
+    def y_m(self) -> NDArray:
+        return self.north_m - (np.arange(self.rows) + 0.5) * self.cell_m
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`values` has shape (rows, columns), north first, with NaN for blank.
+
+    `error` is the RMS miss when each position is predicted from the others, and `spread` is the miss that the
+    mean alone would make; both are in natural logarithms if `log`. `predicted` has that prediction for each
+    value given.
+    """
+
+    layout: Layout
+    values: NDArray[np.float32]
+    log: bool
+    error: float
+    spread: float
+    smoothing: float
+    positions: int
+    predicted: NDArray
+
+    @property
+    def informative(self) -> bool:
+        """Whether the map predicts a site clearly better than the survey's mean does."""
+        return self.error <= 0.9 * self.spread + 1e-9
+
+    def at(self, x_m: ArrayLike, y_m: ArrayLike) -> NDArray:
+        """The value of the cell under each point."""
+        layout = self.layout
+        column = np.floor((np.ravel(x_m) - layout.west_m) / layout.cell_m)
+        row = np.floor((layout.north_m - np.ravel(y_m)) / layout.cell_m)
+        inside = (column >= 0) & (column < layout.columns) & (row >= 0) & (row < layout.rows)
+        found = np.full(len(row), np.nan)
+        found[inside] = self.values[row[inside].astype(int), column[inside].astype(int)]
+        return found
+
+
+def _gaps_m(points: NDArray) -> NDArray:
+    """From each distinct position to its fourth neighbour, so that repeated measurements do not count."""
+    points = np.unique(points, axis=0)
+    if len(points) < 2:
+        return np.array([100.0])
+    return KDTree(points).query(points, k=[1 + min(4, len(points) // 2)])[0][:, 0]
+
+
+def spacing_m(x_m: ArrayLike, y_m: ArrayLike) -> float:
+    """The usual distance between neighbouring sites."""
+    return float(np.median(_gaps_m(np.column_stack([x_m, y_m]))))
+
+
+def _round_up(value: float) -> float:
+    decade = 10.0 ** floor(log10(value))
+    return next(step * decade for step in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10.0) if step * decade >= value)
+
+
+def plan_grid(
+    x_m: ArrayLike, y_m: ArrayLike, cell_m: float | None = None, reach_m: float | None = None
+) -> Layout:
+    """Cells a quarter of the spacing wide or finer, and a reach that closes the usual gaps between sites."""
+    points = np.column_stack([x_m, y_m]).astype(float)
+    gaps = _gaps_m(points)
+    reach = reach_m or float(f"{min(np.quantile(gaps, 0.9), 3 * np.median(gaps)):.2g}")
+    side = float(np.ptp(points, axis=0).max()) + 2 * reach
+    fine = min(float(np.median(gaps)), reach) / 4
+    cell = cell_m or _round_up(float(np.clip(fine, side / _CELLS_ACROSS[1], side / _CELLS_ACROSS[0])))
+    reach = max(reach, 0.75 * cell)
+    west, south = (floor(edge / cell) for edge in points.min(axis=0) - reach)
+    east, north = (ceil(edge / cell) for edge in points.max(axis=0) + reach)
+    if (east - west) * (north - south) > MAX_CELLS:
+        raise InputError(
+            f"--cell {cell:g}: gives {east - west} by {north - south} cells, over the limit of {MAX_CELLS:,}"
+        )
+    return Layout(west * cell, north * cell, cell, north - south, east - west, reach)
+
+
+def _places(points: NDArray, radius_m: float) -> NDArray:
+    """For each point, the number of its place. Points within `radius_m` of a place's first point share it."""
+    tree, leader = KDTree(points), np.full(len(points), -1)
+    for index in np.flatnonzero(tree.query(points, k=[2])[0][:, 0] <= radius_m):
+        if leader[index] < 0:
+            near = np.array(tree.query_ball_point(points[index], radius_m))
+            leader[near[leader[near] < 0]] = index
+    return np.unique(np.where(leader < 0, np.arange(len(points)), leader), return_inverse=True)[1]
+
+
+def _split(points: NDArray, members: NDArray) -> list[NDArray]:
+    if len(members) <= _TILE or len(points) <= _ONE_TILE:
+        return [members]
+    along = points[members, np.ptp(points[members], axis=0).argmax()]
+    halves = np.array_split(members[np.argsort(along, kind="stable")], 2)
+    return [tile for half in halves for tile in _split(points, half)]
+
+
+def leave_one_out(points: NDArray, values: NDArray, nugget_m: float) -> NDArray:
+    """Each value less its prediction from all the others, from one inversion instead of one a point."""
+    count = len(points)
+    system = np.ones((count + 1, count + 1))
+    system[:count, :count] = nugget_m * np.eye(count) - cdist(points, points)
+    system[count, count] = 0
+    inverse = np.linalg.inv(system)[:count, :count]
+    return inverse @ values / np.diag(inverse)
+
+
+def _least_smoothing(points: NDArray, values: NDArray, tiles: list[tuple[NDArray, NDArray]]) -> float:
+    """The least smoothing that predicts about as well as the best. `points` are in spacings."""
+    trial = tiles[:: ceil(len(tiles) / _TRIAL_TILES)]
+    errors = [
+        np.linalg.norm(
+            np.concatenate(
+                [leave_one_out(points[near], values[near], s)[np.isin(near, own)] for own, near in trial]
+            )
+        )
+        for s in _SMOOTHINGS
+    ]
+    return next(s for s, error in zip(_SMOOTHINGS, errors, strict=True) if error <= _WORTHWHILE * min(errors))
+
+
+def _fit_tile(points: NDArray, values: NDArray, cells: NDArray, nugget: float) -> tuple[NDArray, NDArray]:
+    surface = RBFInterpolator(points, values, kernel="linear", degree=0, smoothing=nugget)
+    return surface(cells), leave_one_out(points, values, nugget)
+
+
+def _filled_cells(layout: Layout, points: NDArray, barren: NDArray) -> tuple[NDArray, NDArray, NDArray]:
+    """The flat index, the centre and the nearest point of each cell that is to have a value."""
+    centres = np.column_stack([axis.ravel() for axis in np.meshgrid(layout.x_m, layout.y_m)])
+    distance, nearest = KDTree(points).query(centres, distance_upper_bound=layout.reach_m)
+    filled = np.flatnonzero(np.isfinite(distance))
+    if len(barren):
+        filled = filled[KDTree(barren).query(centres[filled])[0] >= distance[filled]]
+    return filled, centres[filled], nearest[filled]
+
+
+def grid_values(
+    x_m: ArrayLike,
+    y_m: ArrayLike,
+    values: ArrayLike,
+    layout: Layout | None = None,
+    *,
+    log: bool = False,
+    smoothing: float | None = None,
+    barren_m: ArrayLike = (),
+) -> Grid | None:
+    """Grid any finite value that sites have. None if they stand at fewer than three places.
+
+    With `log`, logarithms are interpolated. `smoothing` is the nugget in site spacings: 0 honours every value,
+    and None lets the cross-validation choose. `barren_m`, of shape (n, 2), lists places where the quantity does
+    not exist, such as rock for a peak period; cells nearer to one of them than to any value stay blank.
+    """
+    given = np.column_stack([x_m, y_m]).astype(float)
+    if len(np.unique(given, axis=0)) < MIN_POSITIONS:
+        return None
+    layout = layout or plan_grid(x_m, y_m)
+    spacing = spacing_m(x_m, y_m)
+    place = _places(given, _SAME_PLACE * spacing)
+    raw = np.log(values) if log else np.asarray(values, dtype=float)
+    x, y, known = (np.bincount(place, column) / np.bincount(place) for column in (*given.T, raw))
+    if len(known) < MIN_POSITIONS:
+        return None
+    points = np.column_stack([x, y])
+    filled, cells, nearest = _filled_cells(layout, points, np.reshape(barren_m, (-1, 2)))
+    points, cells = (points - given[0]) / spacing, (cells - given[0]) / spacing
+
+    # A site screens those behind it, so tiles that share a margin of neighbours meet without a visible seam.
+    tree, owners, tile_of = KDTree(points), _split(points, np.arange(len(points))), np.empty(len(points), int)
+    for number, own in enumerate(owners):
+        tile_of[own] = number
+    order = np.argsort(tile_of[nearest], kind="stable")
+    parts = np.split(order, np.searchsorted(tile_of[nearest][order], np.arange(1, len(owners))))
+    tiles = []
+    for own, part in zip(owners, parts, strict=True):
+        probes = np.vstack([points[own], cells[part[:: 1 + len(part) // _TILE]]])
+        tiles.append((own, np.union1d(own, tree.query(probes, k=min(_MARGIN, len(points)))[1])))
+
+    smoothing = _least_smoothing(points, known, tiles) if smoothing is None else smoothing
+    fits = Parallel(prefer="threads")(
+        delayed(_fit_tile)(points[near], known[near], cells[part], smoothing)
+        for (_, near), part in zip(tiles, parts, strict=True)
+    )
+    surface, miss = np.full(layout.rows * layout.columns, np.nan), np.empty(len(known))
+    for (own, near), part, (fitted, missed) in zip(tiles, parts, fits, strict=True):
+        surface[filled[part]] = np.clip(fitted, known.min(), known.max())
+        miss[own] = missed[np.searchsorted(near, own)]
+    undo = np.exp if log else np.asarray
+    return Grid(
+        layout,
+        undo(surface).astype(np.float32).reshape(layout.rows, layout.columns),
+        log,
+        error=float(np.sqrt(np.mean(miss**2))),
+        spread=float(known.std() * len(known) / (len(known) - 1)),
+        smoothing=smoothing,
+        positions=len(known),
+        predicted=undo(known - miss)[place],
+    )

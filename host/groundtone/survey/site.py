@@ -1,0 +1,99 @@
+"""One measured place, and a row or file that could not become one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from math import isfinite, nan
+from typing import Any
+
+from groundtone.hv import Curve, Peak
+
+VERDICTS = ("clear", "unclear", "flat", "too_quiet", "too_short")
+
+
+@dataclass(frozen=True)
+class Depth:
+    """Depth to bedrock and its 68 % interval, which a depth copied from a table lacks."""
+
+    depth_m: float
+    low_m: float | None = None
+    high_m: float | None = None
+    extrapolated: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """`x_m` and `y_m` are east and north in the survey's frame. Latitude and longitude are WGS 84.
+
+    `verdict` is None where a table gives none. `horizontal` is the curve's definition of H, if known.
+    `far` marks a site so distant from the rest that maps leave it out. `notes` holds a table's other cells.
+    """
+
+    name: str
+    source: str
+    x_m: float = nan
+    y_m: float = nan
+    latitude: float | None = None
+    longitude: float | None = None
+    elevation_m: float | None = None
+    f0_hz: float | None = None
+    amplitude: float | None = None
+    kg: float | None = None
+    verdict: str | None = None
+    reason: str = ""
+    depth: Depth | None = None
+    value: float | None = None
+    curve: Curve | None = None
+    peaks: tuple[Peak, ...] = ()
+    horizontal: str | None = None
+    far: bool = False
+    warnings: tuple[str, ...] = ()
+    notes: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def period_s(self) -> float | None:
+        return 1 / self.f0_hz if self.f0_hz else None
+
+    @property
+    def depth_m(self) -> float | None:
+        return self.depth.depth_m if self.depth else None
+
+    @property
+    def placed(self) -> bool:
+        return self.latitude is not None or isfinite(self.x_m)
+
+    @property
+    def trusted(self) -> bool:
+        """Clear, or from a table whose author gave no verdicts."""
+        return self.verdict in (None, "clear")
+
+    def to_json(self) -> dict[str, Any]:
+        projected = isfinite(self.x_m) and isfinite(self.y_m)
+        return {
+            "name": self.name,
+            "latitude": self.latitude,
+            "longitude": self.longitude,
+            "x_m": round(self.x_m, 3) if projected else None,
+            "y_m": round(self.y_m, 3) if projected else None,
+            "elevation_m": self.elevation_m,
+            "f0_hz": self.f0_hz,
+            "period_s": self.period_s,
+            "amplitude": self.amplitude,
+            "kg": self.kg,
+            "depth_m": self.depth_m,
+            "depth_low_m": self.depth and self.depth.low_m,
+            "depth_high_m": self.depth and self.depth.high_m,
+            "depth_extrapolated": bool(self.depth and self.depth.extrapolated),
+            "value": self.value,
+            "verdict": self.verdict,
+            "reason": self.reason,
+            "far": self.far,
+            "source": self.source,
+            "warnings": list(self.warnings),
+        }
+
+
+@dataclass(frozen=True)
+class Skipped:
+    name: str
+    source: str
+    reason: str
