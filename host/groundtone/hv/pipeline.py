@@ -1,123 +1,113 @@
 """Windows, spectra, statistics, decision: the same steps as on the instrument."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from groundtone.errors import InputError
 from groundtone.hv.result import Curve, Peak, Result
 from groundtone.hv.settings import Settings
-from groundtone.hv.smoothing import konno_ohmachi
+from groundtone.hv.site import SiteFigures, site_figures
+from groundtone.hv.spectra import Spectra, window_spectra
+from groundtone.hv.statistics import cox_keeps, gather_evidence
+from groundtone.hv.windows import MIN_POINTS, Window, lay_out, screen, strong_motion
 from groundtone.records import Recording
-from groundtone_core.evidence import Evidence
-from groundtone_core.instrument import geophone_gain, noise_floor
-from groundtone_core.lines import find_lines, line_group
-from groundtone_core.peaks import search_ranges
-from groundtone_core.presets import TAPER
-from groundtone_core.screening import BLOCK_S, screen_window
+from groundtone.records.faults import flat_channels
 from groundtone_core.verdict import decide
 
-
-@dataclass(frozen=True, eq=False)
-class Spectra:
-    """Amplitudes in counts/√Hz, one row a kept window: smoothed on the grid, and raw on the FFT's bins."""
-
-    frequency_hz: NDArray
-    h: NDArray
-    v: NDArray
-    raw_h: NDArray
-    raw_v: NDArray
-    window_s: float
+MAX_CURVE_VALUES = 10**8  # windows times grid points: 237 days at the defaults
+_TOP_OF_NYQUIST = 0.9
+UNKNOWN_NORTH = "the file does not say where north is: azimuths count from its first horizontal"
 
 
-def cut_windows(recording: Recording, settings: Settings) -> tuple[NDArray, list[str | None]]:
-    """The kept windows, shape (windows, 3, points), and the fate of every window.
-
-    Windows lie back to back from the start of each segment. One that a gap cuts short counts as left out.
-    """
-    points = round(settings.window_s * recording.rate_hz)
-    block = round(BLOCK_S * recording.rate_hz)
-    clip = recording.sidecar["instrument"]["clip_counts"] if recording.sidecar else np.inf
-    kept, fates = [], []
-    for segment in recording.segments:
-        length = segment.samples.shape[1]
-        for start in range(0, length - points + 1, points):
-            window = segment.samples[:, start : start + points].astype(float)
-            rms = window[:, : points // block * block].reshape(3, -1, block).std(axis=2)
-            fates.append(screen_window(rms.tolist(), np.abs(window).max() >= clip, settings.reject != "none"))
-            if fates[-1] is None:
-                kept.append(window)
-        if length % points and segment is not recording.segments[-1]:
-            fates.append("gap")
-    return np.array(kept).reshape(-1, 3, points), fates
+def source_of(recording: Recording) -> str:
+    """How a message names a recording."""
+    return recording.files[0] if len(recording.files) == 1 else recording.name
 
 
-def window_spectra(windows: NDArray, recording: Recording, settings: Settings) -> Spectra:
-    points = windows.shape[2]
-    edge = np.minimum(np.arange(points), np.arange(points)[::-1]) / (TAPER * (points - 1) / 2)
-    taper = np.sin(np.pi / 2 * np.minimum(edge, 1)) ** 2
-    bins = np.fft.rfftfreq(points, 1 / recording.rate_hz)
-    bins = bins[bins <= settings.band_hz[1] * 10 ** (np.pi / settings.bandwidth)]
-    transform = np.fft.rfft((windows - windows.mean(axis=2, keepdims=True)) * taper)[..., : len(bins)]
-    amplitude = np.abs(transform) / np.sqrt(recording.rate_hz / 2 * (taper @ taper))
-    if recording.sidecar:
-        geophones = recording.sidecar["instrument"]["geophones"]
-        gains = np.array([[geophone_gain(geophone, f) for f in bins[1:].tolist()] for geophone in geophones])
-        amplitude[..., 1:] *= gains[0] / gains
-    v, n, e = amplitude.transpose(1, 0, 2)
-    h = {"quadratic": np.hypot(n, e) / np.sqrt(2), "geometric": np.sqrt(n * e), "vector": np.hypot(n, e)}[
-        settings.horizontal
-    ]
-    grid = np.geomspace(*settings.band_hz, settings.points)
-    weights = konno_ohmachi(bins, grid, settings.bandwidth)
-    return Spectra(grid, h @ weights, v @ weights, h, v, points / recording.rate_hz)
-
-
-def gather_evidence(spectra: Spectra, recording: Recording, settings: Settings, count: int) -> Evidence:
-    """Lognormal statistics of the first `count` kept windows."""
-    grid = spectra.frequency_hz
-    log_h, log_v = np.log(spectra.h[:count]), np.log(spectra.v[:count])
-    log_hv, ddof = log_h - log_v, min(1, count - 1)
-    spread = [grid[a + log_hv[:, a:b].argmax(axis=1)].std(ddof=ddof) for a, b in search_ranges(grid.tolist())]
-    h_snr = v_snr = None
-    if recording.sidecar:
-        instrument = recording.sidecar["instrument"]
-        floor = np.array([noise_floor(instrument, f, settings.horizontal) for f in grid.tolist()])
-        h_snr, v_snr = (np.exp([log_h.mean(axis=0), log_v.mean(axis=0)]) / floor.T).tolist()
-    group = line_group(spectra.window_s)
-    size = spectra.raw_v.shape[1] // group * group
-    h, v = (
-        raw[:count, :size].sum(axis=0).reshape(-1, group).sum(axis=1)
-        for raw in (spectra.raw_h, spectra.raw_v)
-    )
-    return Evidence(
-        grid.tolist(),
-        np.exp(log_hv.mean(axis=0)).tolist(),
-        np.exp(log_hv.std(axis=0, ddof=ddof)).tolist(),
-        [float(value) for value in spread],
-        count,
-        spectra.window_s,
-        settings.bandwidth,
-        h_snr,
-        v_snr,
-        find_lines(h.tolist(), v.tolist(), group / spectra.window_s, settings.band_hz[0], count),
-    )
-
-
-def analyse(recording: Recording, settings: Settings | None = None) -> Result:
-    """H/V of one recording. Without `settings`: those its instrument used, or else the defaults."""
-    if settings is None:
-        settings = Settings.from_device(recording.sidecar["settings"]) if recording.sidecar else Settings()
-    windows, fates = cut_windows(recording, settings)
-    evidence, curve = None, Curve(np.empty(0), np.empty(0), np.empty(0))
-    if len(windows):
-        evidence = gather_evidence(
-            window_spectra(windows, recording, settings), recording, settings, len(windows)
+def fit_band(settings: Settings, rate_hz: float, window_s: float, source: str) -> tuple[Settings, list[str]]:
+    """The settings with a band that the sampling rate and the window can resolve, and warnings."""
+    (low, high), warnings = settings.band_hz, []
+    top = _TOP_OF_NYQUIST * rate_hz / 2
+    if high > 1.001 * top:
+        high = float(f"{top:.4g}")
+        warnings.append(f"the band ends at {high:g} Hz, below the Nyquist frequency of {rate_hz / 2:g} Hz")
+    if low < 0.999 / window_s:
+        low = float(f"{1 / window_s:.4g}")
+        warnings.append(f"the band begins at {low:g} Hz, one cycle in a window of {window_s:g} s")
+    if high < 1.1 * low:
+        raise InputError(
+            "{}: nothing of the band {:g}-{:g} Hz can be seen in windows of {:g} s at {:g} samples a second".format(
+                source, *settings.band_hz, window_s, rate_hz
+            )
         )
+    return replace(settings, band_hz=(low, high)) if warnings else settings, warnings
+
+
+def plan_windows(recording: Recording, settings: Settings) -> tuple[list[Window], int]:
+    """Every window, and how many samples each has."""
+    points = round(settings.window_s * recording.rate_hz)
+    if settings.event and recording.segments:
+        window = strong_motion(recording, points)
+        points = 0 if window.samples is None else window.samples.shape[1]
+    if points < MIN_POINTS:
+        raise InputError(
+            f"{source_of(recording)}: a window of {points / recording.rate_hz:g} s has only {points} samples at "
+            f"{recording.rate_hz:g} Hz, and needs {MIN_POINTS}"
+        )
+    if settings.event and recording.segments:
+        return [window], points
+    count = round(recording.duration_s / settings.window_s)
+    if count * settings.points > MAX_CURVE_VALUES:
+        raise InputError(
+            f"{source_of(recording)}: {count:,} windows of {settings.points} frequencies are over the limit of "
+            f"{MAX_CURVE_VALUES:,} values; use longer windows or fewer points"
+        )
+    return lay_out(recording, points), points
+
+
+def _why_so_few(fates: Sequence[str | None], recording: Recording, settings: Settings) -> list[str]:
+    counts, warnings = Counter(fates), []
+    for fate, count in counts.items():
+        if fate and fate.startswith("dead"):
+            warnings.append(
+                f"channel {fate[-1]} is flat, or far weaker than the others, in {count} of {len(fates)} windows"
+            )
+    if counts["gap"] == len(fates):
+        longest = (
+            max((segment.samples.shape[1] for segment in recording.segments), default=0) / recording.rate_hz
+        )
+        warnings.append(
+            f"the longest stretch without a gap, {longest:.1f} s, is under one window of {settings.window_s:g} s"
+        )
+    elif counts["transient"] > len(fates) / 2:
+        warnings.append(
+            f"{counts['transient']} of {len(fates)} windows hold transients; shorter windows would keep more"
+        )
+    return warnings
+
+
+def conclude(
+    name: str,
+    spectra: Spectra | None,
+    fates: Sequence[str | None],
+    starts_s: Sequence[float],
+    settings: Settings,
+    warnings: Sequence[str] = (),
+) -> Result:
+    """The result that the kept windows' spectra give."""
+    evidence, curve, site = None, Curve(np.empty(0), np.empty(0), np.empty(0)), SiteFigures()
+    if spectra:
+        evidence = gather_evidence(spectra, settings)
         curve = Curve(np.array(evidence.frequency_hz), np.array(evidence.hv), np.array(evidence.sigma))
     decision = decide(evidence)
+    if spectra:
+        site, doubts = site_figures(spectra, curve.hv, decision, settings)
+        warnings = (*warnings, *doubts)
     return Result(
-        name=recording.name,
+        name=name,
         f0_hz=decision.peak.f0_hz if decision.peak else None,
         amplitude=decision.peak.amplitude if decision.peak else None,
         verdict=decision.verdict,
@@ -130,5 +120,44 @@ def analyse(recording: Recording, settings: Settings | None = None) -> Result:
         lines_hz=tuple(evidence.lines_hz) if evidence else (),
         curve=curve,
         settings=settings,
-        warnings=(*recording.warnings, *decision.warnings),
+        warnings=(*warnings, *decision.warnings),
+        site=site,
+        window_starts_s=tuple(starts_s),
+        spectra=spectra,
+    )
+
+
+def struck_out(fates: Sequence[str | None], keeps: Sequence[bool]) -> list[str | None]:
+    """The fates after Cox's rejection, which `keeps` some of the windows that were left."""
+    verdicts = iter(keeps)
+    return [fate or (None if next(verdicts) else "cox") for fate in fates]
+
+
+def analyse(recording: Recording, settings: Settings | None = None) -> Result:
+    """H/V of one recording. Without `settings`: those of `Settings.for_recording`."""
+    settings = settings or Settings.for_recording(recording)
+    if recording.files and not recording.sidecar and (flat := flat_channels(recording)):
+        raise InputError(
+            f"{source_of(recording)}: channel {' and '.join(flat)} is flat (every sample is the same), "
+            "so there is no ratio to take; check the sensor and its cable"
+        )
+    windows, points = plan_windows(recording, settings)
+    settings, warnings = fit_band(
+        settings, recording.rate_hz, points / recording.rate_hz, source_of(recording)
+    )
+    if settings.azimuth_deg is not None and recording.north_deg is None:
+        warnings.append(UNKNOWN_NORTH)
+    fates = screen(windows, recording, settings)
+
+    def spectra_of_kept() -> Spectra | None:
+        kept = [window for window, fate in zip(windows, fates, strict=True) if fate is None]
+        return window_spectra(kept, recording, settings, points) if kept else None
+
+    spectra = spectra_of_kept()
+    if spectra and settings.reject == "cox" and not (keeps := cox_keeps(spectra)).all():
+        fates = struck_out(fates, keeps.tolist())
+        spectra = spectra_of_kept()  # again, since the search for machine lines needs unsmoothed sums
+    warnings = [*recording.warnings, *warnings, *_why_so_few(fates, recording, settings)]
+    return conclude(
+        recording.name, spectra, fates, [window.start_s for window in windows], settings, warnings
     )

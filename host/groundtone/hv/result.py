@@ -1,12 +1,14 @@
 """What one recording gives."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from groundtone.hv.settings import Settings
+from groundtone.hv.site import SiteFigures
+from groundtone.hv.spectra import Spectra
 from groundtone_core.site import vulnerability_index
 
 
@@ -24,10 +26,17 @@ class Curve:
     hv: NDArray[np.float64]
     sigma: NDArray[np.float64]
 
+    def to_json(self) -> dict[str, Any]:
+        return {key: values.tolist() for key, values in vars(self).items()}
+
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`rejections` has an entry for each window in order: None if it was kept, else why it was not."""
+    """`rejections` has an entry for each window in order: None if it was kept, else why it was not.
+
+    `window_starts_s` says where each begins. `settings` are those in effect, with the band as it was used.
+    `spectra` is for this package's own use and may change.
+    """
 
     name: str
     f0_hz: float | None
@@ -43,6 +52,9 @@ class Result:
     curve: Curve
     settings: Settings
     warnings: tuple[str, ...]
+    site: SiteFigures = SiteFigures()
+    window_starts_s: tuple[float, ...] = ()
+    spectra: Spectra | None = field(default=None, repr=False)
 
     @property
     def period_s(self) -> float | None:
@@ -73,10 +85,12 @@ class Result:
             "windows_used": self.windows_used,
             "windows_total": self.windows_total,
             "rejections": list(self.rejections),
+            "window_starts_s": [round(start, 6) for start in self.window_starts_s],
             "usable_band_hz": self.usable_band_hz and list(self.usable_band_hz),
             "sesame": {"reliability": list(self.reliability), "clarity": list(self.clarity)},
             "lines_hz": list(self.lines_hz),
-            "curve": {key: values.tolist() for key, values in asdict(self.curve).items()},
-            "settings": asdict(self.settings),
+            "curve": self.curve.to_json(),
+            "site": asdict(self.site),
+            "settings": {**asdict(self.settings), "band_hz": list(self.settings.band_hz)},
             "warnings": list(self.warnings),
         }

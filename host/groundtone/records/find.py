@@ -18,7 +18,6 @@ _NOT_RECORDINGS = re.compile(
 )
 _RECORDINGS = re.compile(r"\.(m(ini)?seed[23]?|msd|ms|seed|sac|gcf|seg2|sg2|saf|[avd]t2)$", re.IGNORECASE)
 _COMPONENT = re.compile(r"(?=(vertical|vert|north|east|up|ns|ew|ud|n-s|e-w|u-d|[znevuxy123]))")
-_MIN_TEXT_BYTES = 10_000  # in a folder, anything smaller is a table or a note and holds no window
 
 
 def _natural(path: Path) -> list[tuple[str, int]]:
@@ -50,11 +49,7 @@ def _look(path: Path) -> Glance:
 
 def _is_recording(path: Path, seen: Glance) -> bool:
     """For a file that nobody named. A damaged recording counts, so that it is reported."""
-    if _RECORDINGS.search(bare_name(path).name):
-        return True
-    if seen.format == "columns":
-        return not path.is_file() or path.suffix == ".gz" or path.stat().st_size >= _MIN_TEXT_BYTES
-    return seen.format not in ("prose", "unknown")
+    return bool(_RECORDINGS.search(bare_name(path).name)) or seen.format not in ("unknown", "short")
 
 
 def _together(a: Glance, b: Glance) -> bool:
@@ -109,6 +104,8 @@ def find_recordings(paths: Iterable[str | os.PathLike[str]]) -> list[list[Path]]
     """
     found: dict[Path, Glance] = {}
     named = list(dict.fromkeys(map(Path, paths)))
+    if len(named) == 1 and not (named[0].is_dir() or is_archive(named[0])):
+        return [named]
     for place in named:
         if place.is_dir() or is_archive(place):
             try:
@@ -117,7 +114,7 @@ def find_recordings(paths: Iterable[str | os.PathLike[str]]) -> list[list[Path]]
                 inside = {}
             kept = {path: seen for path, seen in inside.items() if _is_recording(path, seen)}
             found.update(kept or {place: Glance("unreadable")})
-        elif len(named) == 1 or not (place.is_file() and _NOT_RECORDINGS.search(place.name)):
+        elif not (place.is_file() and _NOT_RECORDINGS.search(place.name)):
             found[place] = _look(place)
     if not found:
         return [[place] for place in named]

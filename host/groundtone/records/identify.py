@@ -8,25 +8,28 @@ from typing import IO
 
 import numpy as np
 
+from groundtone.errors import InputError
+from groundtone.records.mseed import RECORD, read_mseed
+from groundtone.records.peer import SIZE_LINE, peer_title
 from groundtone.records.sources import open_source
-from groundtone.records.text import encoding_of, is_blank, plain, sniff
+from groundtone.records.text import encoding_of, plain
 
 HEAD_BYTES = 1 << 16
 
-_MSEED2 = re.compile(rb"[0-9 \0]{6}[DRQM][ \0]")
-_MSEED3 = b"MS\x03"
+_FULL_SEED = re.compile(rb"\d{6}V ")
 _SAC_BYTES = 632
-_PEER_SIZE = re.compile(r"NPTS\s*=.*DT\s*=|NPTS\s*,\s*DT", re.IGNORECASE)
-_KEY_VALUE = re.compile(r"^\W*(SAMP_FREQ|CH0_ID)\s*=", re.IGNORECASE | re.MULTILINE)
-_OBSPY_TEXT = re.compile(r"TIMESERIES |Origin Time |DELTA: |(BEGIN|WID2|WID1|DATA_TYPE) ")
+_OBSPY_TEXT = re.compile(
+    r"\A(TIMESERIES \S+, \d|Origin Time {3}|DELTA: .*\nLENGTH: )|^WID[12] ", re.MULTILINE
+)
+_MIN_ROWS = 500  # a survey's table of sites is shorter, and a recording with a window in it longer
 
 
 @dataclass(frozen=True)
 class Glance:
     """`channel` is None unless the file holds one component; it is empty if the file does not name it.
 
-    `format` is mseed, mseed3, sac, saf, peer, columns, `other` for what ObsPy may know, or `prose` for text
-    with no columns of numbers.
+    `format` is mseed, sac, peer, columns, or `other` for the rest of ObsPy's. What is no recording is
+    `unknown`, and a table too short to be one is `short`.
     """
 
     format: str
@@ -35,23 +38,25 @@ class Glance:
     span_s: tuple[float, float] | None = None
 
 
-def format_of(head: bytes, size: int) -> str:
-    if _MSEED2.match(head) and encoding_of(head[:512]) is None:
+def format_of(head: bytes) -> str:
+    if _FULL_SEED.match(head):
+        return "other"
+    if RECORD.match(head):
         return "mseed"
-    if head.startswith(_MSEED3):
-        return "mseed3"
     if _sac_order(head):
         return "sac"
     encoding = encoding_of(head)
     if encoding is None:
-        return "other"
-    text = plain(head.decode(encoding, errors="replace")).lstrip()
-    if "sesame ascii" in text[:200].lower() or _KEY_VALUE.search(text):
-        return "saf"
-    if _PEER_SIZE.search(text[:2000]):
+        return "mseed" if len(RECORD.findall(head)) > 3 else "other"
+    text = plain(head[:8000].decode(encoding, errors="replace")).lstrip()
+    if SIZE_LINE.search(text[:1000]) and re.search("PEER|TIME (SERIES|HISTORY)", text[:400], re.IGNORECASE):
         return "peer"
-    is_sac = re.search(r"-12345\.0.*-12345\.0", text[:400], re.DOTALL)
-    return "other" if is_sac or _OBSPY_TEXT.match(text) else "columns"
+    is_sac = text[:800].count("-12345.0") > 5
+    return "other" if is_sac or _OBSPY_TEXT.search(text[:1000]) else "columns"
+
+
+def sac_samples(head: bytes) -> int:
+    return struct.unpack_from(f"{_sac_order(head)}i", head, 316)[0]
 
 
 def _sac_order(head: bytes) -> str | None:
@@ -83,17 +88,26 @@ def _glance_mseed(file: IO[bytes], head: bytes, size: int) -> Glance:
         file.seek(place := place // 128 * 128)
         part = head if place == 0 else file.read(8192)
         for at in range(0, len(part) - 48, 128):
-            if _MSEED2.match(part, at):
+            if RECORD.match(part, at) and not part.startswith(b"MS", at):
                 seen.add(part[at + 8 : at + 20])
                 if len(seen) > 1:
                     return Glance("mseed")
                 order = ">" if 1900 <= int.from_bytes(part[at + 20 : at + 22], "big") <= 2100 else "<"
                 times.append(struct.unpack_from(order + "HHBBB", part, at + 20))
     if not seen:
-        return Glance("mseed")
+        return _glance_mseed3(file, size)
     code = seen.pop()
     station = _label(code[10:] + code[:9])
     return Glance("mseed", _label(code[7:10]), station, (_seconds(*min(times)), _seconds(*max(times))))
+
+
+def _glance_mseed3(file: IO[bytes], size: int) -> Glance:
+    """Records of version 3 have no fixed length, so all are decoded."""
+    traces = read_mseed(file, size, "").traces
+    if len({(trace.station, trace.channel) for trace in traces}) != 1:
+        return Glance("mseed")
+    span = min(trace.start_ns for trace in traces) / 1e9, max(trace.end() for trace in traces) / 1e9
+    return Glance("mseed", traces[0].channel, traces[0].station, span)
 
 
 def _glance_sac(head: bytes) -> Glance:
@@ -105,39 +119,27 @@ def _glance_sac(head: bytes) -> Glance:
     return Glance("sac", _label(head[600:608]), _label(head[440:448]), span)
 
 
-def peer_title(lines: list[str]) -> tuple[str, str]:
-    """The event and station, and the component, from the second line of a PEER file."""
-    filled = [line for line in lines[:20] if not is_blank(line)]
-    title, _, component = filled[min(1, len(filled) - 1)].strip(' \t,;"').rpartition(",")
-    return title.strip(), (component.split() or [""])[0]
+def _glance_columns(file: IO[bytes], head: bytes) -> Glance:
+    from groundtone.records.columns import is_curve, layout_of
 
-
-def _glance_text(head: bytes, kind: str) -> Glance:
-    lines = plain(head.decode(encoding_of(head) or "utf-8", errors="replace")).split("\n")
-    if kind == "peer":
-        title, component = peer_title(lines)
-        return Glance("peer", component, title)
-    last = [line for line in lines[:-1] if not is_blank(line)][-50:]
-    dialect = sniff(last)
-    counts = sorted(sum(dialect.number(cell) is not None for cell in dialect.split(line)) for line in last)
-    width = counts[len(counts) // 2] if counts else 0
-    return Glance("columns", "" if width < 3 else None) if width else Glance("prose")
-
-
-def _glance_other(file: IO[bytes]) -> Glance:
-    import warnings
-
-    import obspy
-
-    file.seek(0)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            stream = obspy.read(file, headonly=True)
-    except Exception:  # ObsPy raises anything; reading the file for real gives the message
+    encoding = encoding_of(head) or "utf-8"
+    layout = layout_of(file, encoding)
+    if layout is None or is_curve(layout):
         return Glance("unknown")
-    if len({trace.id for trace in stream}) != 1 or not (stream[0].stats.channel or len(stream) == 1):
+    rows = plain(head.decode(encoding, errors="replace")).count("\n") - len(layout.header)
+    kind = "short" if rows < _MIN_ROWS and len(head) < HEAD_BYTES else "columns"
+    return Glance(kind, "" if len(layout.numeric) < 3 else None)
+
+
+def _glance_other(path: Path) -> Glance:
+    from groundtone.records.obspy_formats import load_stream
+
+    try:
+        name, stream = load_stream(path, headonly=True)
+    except InputError:
         return Glance("other")
+    if len({trace.id for trace in stream}) != 1 or not (stream[0].stats.channel or len(stream) == 1):
+        return Glance("other" if name else "unknown")
     span = min(t.stats.starttime.timestamp for t in stream), max(t.stats.endtime.timestamp for t in stream)
     return Glance("other", stream[0].stats.channel, stream[0].stats.station, span)
 
@@ -145,11 +147,14 @@ def _glance_other(file: IO[bytes]) -> Glance:
 def glance(path: Path) -> Glance:
     with open_source(path) as (file, size):
         head = file.read(HEAD_BYTES)
-        kind = format_of(head, size)
+        kind = format_of(head)
         if kind == "mseed":
             return _glance_mseed(file, head, size)
         if kind == "sac":
             return _glance_sac(head)
-        if kind in ("peer", "columns"):
-            return _glance_text(head, kind)
-        return Glance(kind) if kind == "saf" else _glance_other(file)
+        if kind == "peer":
+            title, component = peer_title(plain(head.decode(encoding_of(head) or "utf-8", errors="replace")))
+            return Glance("peer", component, f"{title} {path.suffix.lower()}")
+        if kind == "columns":
+            return _glance_columns(file, head)
+    return _glance_other(path) if head.strip(b"\0") else Glance("unknown")

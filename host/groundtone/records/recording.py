@@ -29,6 +29,8 @@ class Recording:
 
     `skew_s` is how much later than its time stamp each channel was sampled. `sidecar` is the JSON file
     that a Groundtone instrument wrote beside the samples (docs/formats.md), and None for other instruments.
+    `north_deg` is where the N channel points, clockwise from north, and None if the file does not say.
+    `notes` are facts from the file's header, for reports. `earthquake` marks a strong-motion format.
     """
 
     name: str
@@ -39,6 +41,11 @@ class Recording:
     position: Position | None = None
     sidecar: dict[str, Any] | None = None
     warnings: tuple[str, ...] = ()
+    north_deg: float | None = 0.0
+    units: str = "counts"
+    notes: tuple[tuple[str, str], ...] = ()
+    earthquake: bool = False
+    files: tuple[str, ...] = ()
 
     @property
     def duration_s(self) -> float:

@@ -1,5 +1,6 @@
 """Files on disk, in a zip archive or gzipped. A member of an archive has the path `day.zip/site1.mseed`."""
 
+import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -8,6 +9,24 @@ from typing import IO, cast
 from groundtone.errors import InputError
 
 MAX_FILE_BYTES = 32 * 2**30
+MAX_SAMPLES = 10**9  # of one channel: 115 days at 100 Hz, 22 days at 512 Hz
+
+
+def check_samples(count: float, source: object) -> None:
+    if count > MAX_SAMPLES:
+        raise InputError(f"{source}: {count:,.0f} samples a channel is over the limit of {MAX_SAMPLES:,}")
+
+
+def check_memory(least_bytes: float, source: object) -> None:
+    """Refuse at once what cannot fit, where the system says how much memory it has."""
+    try:
+        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        return
+    if least_bytes > memory > 0:
+        raise InputError(
+            f"{source}: too large for this computer's {memory / 2**30:.0f} GiB of memory; split the recording"
+        )
 
 
 def is_archive(path: Path) -> bool:
@@ -80,3 +99,30 @@ def open_source(path: Path) -> Iterator[tuple[IO[bytes], int]]:
         raise InputError(f"{path}: {error.strerror or error}") from error
     except damage as error:
         raise InputError(f"{path}: the archive is damaged ({error})") from error
+
+
+@contextmanager
+def on_disk(path: Path, companions: tuple[str, ...] = ()) -> Iterator[Path]:
+    """`path` as an ordinary file, unpacked for the while if need be, with its namesakes of these endings."""
+    if is_plain_file(path):
+        yield path
+        return
+    import shutil
+    import tempfile
+
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "unpacked.data")
+        wanted = {copy: path} | {copy.with_suffix(end): companion(path, end) for end in companions}
+        for target, source in wanted.items():
+            with open_source(source) as (file, _), open(target, "wb") as out:
+                shutil.copyfileobj(file, out)
+        yield copy
+
+
+def companion(path: Path, ending: str) -> Path:
+    return path.parent / bare_name(path).with_suffix(ending)
+
+
+def exists(path: Path) -> bool:
+    archive = archive_of(path)
+    return path in members(archive) if archive else path.is_file()

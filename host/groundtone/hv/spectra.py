@@ -1,0 +1,139 @@
+"""From windows of samples to smoothed H and V."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundtone.hv.settings import Settings
+from groundtone.hv.smoothing import Smoother, smoother
+from groundtone.hv.windows import Window, batches
+from groundtone.records import Recording
+from groundtone_core.instrument import geophone_gain, noise_floor
+from groundtone_core.lines import find_lines, line_group
+from groundtone_core.presets import TAPER
+
+
+@dataclass(frozen=True, eq=False)
+class Spectra:
+    """The kept windows, one a row.
+
+    `h` and `v` are smoothed amplitudes in the recording's unit per √Hz; `floor` is the same pair on still
+    ground, where the instrument is known. `largest` has the greatest H and V amplitudes in time.
+    """
+
+    frequency_hz: NDArray
+    start_s: NDArray
+    h: NDArray
+    v: NDArray
+    largest: NDArray
+    window_s: float
+    floor: NDArray | None = None
+    lines_hz: tuple[float, ...] = ()
+
+    def rows(self, chosen: NDArray | slice) -> "Spectra":
+        return replace(
+            self,
+            start_s=self.start_s[chosen],
+            h=self.h[chosen],
+            v=self.v[chosen],
+            largest=self.largest[chosen],
+        )
+
+
+def geometric_mean(rows: NDArray) -> NDArray:
+    return np.exp(np.log(rows).mean(axis=0))
+
+
+def combine_horizontals(n: NDArray, e: NDArray, horizontal: str) -> NDArray:
+    """Two amplitudes as one. `geometric` and `vector` are Tokimatsu's eq. 1 and 2."""
+    if horizontal == "geometric":
+        return np.sqrt(n * e)
+    return np.sqrt((n * n + e * e) * (0.5 if horizontal == "quadratic" else 1.0))
+
+
+def along(n: NDArray, e: NDArray, azimuth_deg: float, recording: Recording) -> NDArray:
+    """The motion towards an azimuth, from samples or from complex spectra."""
+    turn = np.radians(azimuth_deg - (recording.north_deg or 0))
+    return n * np.cos(turn) + e * np.sin(turn)
+
+
+def smoother_for(points: int, recording: Recording, settings: Settings) -> Smoother:
+    return smoother(
+        settings.smoothing, settings.bandwidth, settings.band_hz, settings.points, points, recording.rate_hz
+    )
+
+
+def _corrections(recording: Recording, bins_hz: NDArray) -> NDArray | None:
+    """Factors, shape (3, bins), that bring each channel to the vertical's response and sampling instant."""
+    if not recording.sidecar and not any(recording.skew_s):
+        return None
+    factors = np.exp(-2j * np.pi * np.outer(recording.skew_s, bins_hz))
+    if recording.sidecar:
+        responses = []
+        for geophone in recording.sidecar["instrument"]["geophones"]:
+            x = bins_hz[1:] / geophone["frequency_hz"]
+            gain = np.array([geophone_gain(geophone, f) for f in bins_hz[1:].tolist()])
+            responses.append(gain * np.exp(-1j * np.arctan2(2 * geophone["damping"] * x, 1 - x * x)))
+        factors[:, 1:] *= responses[0] / np.array(responses)
+    return factors
+
+
+def transforms(
+    windows: Sequence[Window], recording: Recording, points: int, bins_hz: NDArray
+) -> Iterator[tuple[NDArray, NDArray]]:
+    """Batches of complex spectra per √Hz, shape (windows, 3, bins), each with its samples less their mean."""
+    edge = np.minimum(np.arange(points), np.arange(points)[::-1]) / (TAPER * (points - 1) / 2)
+    taper = np.sin(np.pi / 2 * np.minimum(edge, 1)) ** 2
+    taper /= np.sqrt(recording.rate_hz / 2 * (taper @ taper))
+    factors = _corrections(recording, bins_hz)
+    for batch in batches(windows):
+        batch -= batch.mean(axis=2, keepdims=True)
+        transform = np.fft.rfft(batch * taper)[..., : len(bins_hz)]
+        yield transform if factors is None else transform * factors, batch
+
+
+def _h_and_v(
+    motion: NDArray, recording: Recording, settings: Settings, peak: bool
+) -> tuple[NDArray, NDArray]:
+    """Amplitudes of (windows, 3, n) values: each one's, or with `peak` the greatest of each window."""
+
+    def size(values: NDArray) -> NDArray:
+        return np.maximum(values.max(axis=1), -values.min(axis=1)) if peak else np.abs(values)
+
+    z, n, e = motion.transpose(1, 0, 2)
+    if settings.azimuth_deg is not None:
+        return size(along(n, e, settings.azimuth_deg, recording)), size(z)
+    return combine_horizontals(size(n), size(e), settings.horizontal), size(z)
+
+
+def window_spectra(
+    windows: Sequence[Window], recording: Recording, settings: Settings, points: int
+) -> Spectra:
+    """Combine the horizontals, then smooth H and V apart, as Geopsy does. Every window must have samples."""
+    smooth, window_s = smoother_for(points, recording, settings), points / recording.rate_hz
+    smoothed, largest = np.empty((2, len(windows), settings.points)), np.empty((len(windows), 2))
+    unsmoothed, done = np.zeros((2, len(smooth.bins_hz))), 0
+    for transform, samples in transforms(windows, recording, points, smooth.bins_hz):
+        rows, amplitude = (
+            slice(done, done + len(samples)),
+            np.array(_h_and_v(transform, recording, settings, False)),
+        )
+        smoothed[:, rows] = smooth(amplitude)
+        largest[rows] = np.transpose(_h_and_v(samples, recording, settings, True))
+        unsmoothed += amplitude.sum(axis=1)
+        done += len(samples)
+    # A made-up signal can be exactly zero at some frequency, and logarithms follow.
+    h, v = np.maximum(smoothed, 1e-16 * smoothed.max(axis=(0, 2), keepdims=True) + 1e-300, out=smoothed)
+    group = line_group(window_s)
+    raw_h, raw_v = unsmoothed[:, : smooth.within // group * group].reshape(2, -1, group).sum(axis=2).tolist()
+    lines = [] if settings.event else find_lines(raw_h, raw_v, group / window_s, settings.band_hz[0], done)
+    floor = None
+    if recording.sidecar:
+        instrument = recording.sidecar["instrument"]
+        floor = np.array(
+            [noise_floor(instrument, f, settings.horizontal) for f in smooth.frequency_hz.tolist()]
+        ).T
+    start_s = np.array([window.start_s for window in windows])
+    return Spectra(smooth.frequency_hz, start_s, h, v, largest, window_s, floor, tuple(lines))

@@ -1,0 +1,75 @@
+"""Lognormal statistics of the windows, and their rejection by peak frequency."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundtone.hv.settings import Settings
+from groundtone.hv.spectra import Spectra, geometric_mean
+from groundtone_core.evidence import Evidence
+from groundtone_core.peaks import search_ranges
+
+_COX_DEVIATIONS = 2.0
+_COX_ROUNDS = 50
+_COX_SETTLED = 0.01
+
+
+def gather_evidence(spectra: Spectra, settings: Settings) -> Evidence:
+    """All that the decision may use."""
+    grid, count = spectra.frequency_hz, len(spectra.h)
+    log_hv, ddof = np.log(spectra.h / spectra.v), min(1, count - 1)
+    highest = np.array([a + log_hv[:, a:b].argmax(axis=1) for a, b in search_ranges(grid.tolist())])
+    h_snr = v_snr = None
+    if spectra.floor is not None:
+        h_snr, v_snr = (
+            np.array([geometric_mean(spectra.h), geometric_mean(spectra.v)]) / spectra.floor
+        ).tolist()
+    return Evidence(
+        grid.tolist(),
+        np.exp(log_hv.mean(axis=0)).tolist(),
+        np.exp(log_hv.std(axis=0, ddof=ddof)).tolist(),
+        grid[highest].std(axis=1, ddof=ddof).tolist(),
+        count,
+        spectra.window_s,
+        settings.equivalent_b(spectra.window_s),
+        h_snr,
+        v_snr,
+        list(spectra.lines_hz),
+    )
+
+
+def highest_peaks(curves: NDArray, frequency_hz: NDArray) -> NDArray:
+    """The frequency of each row's highest interior maximum; NaN for a row that has none."""
+    inner = curves[:, 1:-1]
+    is_peak = (inner > curves[:, :-2]) & (inner >= curves[:, 2:])
+    return np.where(
+        is_peak.any(axis=1), frequency_hz[1 + np.where(is_peak, inner, -np.inf).argmax(axis=1)], np.nan
+    )
+
+
+def cox_keeps(spectra: Spectra) -> NDArray[np.bool_]:
+    """Cox et al. (2020): drop the windows whose peak lies two deviations out, until the statistics settle."""
+    log_hv = np.log(spectra.h / spectra.v)
+    log_peak = np.log(highest_peaks(log_hv, spectra.frequency_hz))
+    keep = np.isfinite(log_peak)
+    if keep.sum() < 3:
+        return np.ones(len(keep), bool)
+
+    def state() -> tuple[float, float, float]:
+        mean_peak = highest_peaks(log_hv[keep].mean(axis=0, keepdims=True), spectra.frequency_hz)[0]
+        mean = log_peak[keep].mean()
+        return mean, log_peak[keep].std(ddof=1), abs(np.exp(mean) - mean_peak)
+
+    mean, deviation, distance = state()
+    for _ in range(_COX_ROUNDS):
+        # On a grid all peaks can coincide, and the strict test below would then drop every window.
+        if deviation < 1e-12:
+            break
+        keep &= np.abs(log_peak - mean) < _COX_DEVIATIONS * deviation
+        before = deviation, distance
+        mean, deviation, distance = state()
+        steady = (
+            abs(distance - before[1]) < _COX_SETTLED * before[1] and abs(deviation - before[0]) < _COX_SETTLED
+        )
+        if steady or not before[1] > 0:
+            break
+    return keep

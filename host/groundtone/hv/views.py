@@ -1,0 +1,109 @@
+"""One result looked at more closely: against azimuth, and through time."""
+
+import math
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundtone.errors import InputError
+from groundtone.hv.pipeline import UNKNOWN_NORTH, conclude
+from groundtone.hv.result import Result
+from groundtone.hv.spectra import along, geometric_mean, smoother_for, transforms
+from groundtone.hv.windows import Window, window_at
+from groundtone.records import Recording
+
+
+@dataclass(frozen=True, eq=False)
+class Azimuths:
+    """`hv` has one row an azimuth, clockwise from north. The last two fields are None without a peak.
+
+    At f0, H/V is greatest along `strongest_deg`, and `directivity` times what it is along the weakest.
+    """
+
+    azimuth_deg: NDArray[np.float64]
+    frequency_hz: NDArray[np.float64]
+    hv: NDArray[np.float64]
+    strongest_deg: float | None
+    directivity: float | None
+    warnings: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        return {key: np.array(value).tolist() for key, value in vars(self).items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Interval:
+    """`start_s` counts from the recording's start. `h_rms` and `v_rms` are levels in the band, None without windows."""
+
+    start_s: float
+    result: Result
+    h_rms: float | None
+    v_rms: float | None
+
+    def to_json(self) -> dict[str, Any]:
+        whole = self.result.to_json()
+        keys = ("f0_hz", "amplitude", "verdict", "windows_used", "windows_total")
+        own = {"start_s": self.start_s, "h_rms": self.h_rms, "v_rms": self.v_rms, "hv": whole["curve"]["hv"]}
+        return {**own, **{key: whole[key] for key in keys}}
+
+
+def kept_windows(recording: Recording, result: Result) -> tuple[list[Window], int]:
+    """The windows that went into a result, and how many samples each has."""
+    if result.spectra is None:
+        raise InputError(f"{result.name}: no usable window")
+    points = round(result.spectra.window_s * recording.rate_hz)
+    windows = [window_at(recording, start_s, points) for start_s in result.spectra.start_s.tolist()]
+    if any(window.samples is None for window in windows):
+        raise InputError(f"{result.name}: this result does not come from the recording {recording.name}")
+    return windows, points
+
+
+def by_azimuth(recording: Recording, result: Result, step_deg: float = 10.0) -> Azimuths:
+    """H/V of the motion along each azimuth from 0 up to 180°, in the windows that `result` kept."""
+    if not 1 <= step_deg <= 90:
+        raise InputError(f"the step in azimuth must be from 1 to 90 degrees, not {step_deg:g}")
+    windows, points = kept_windows(recording, result)
+    smooth, azimuths = smoother_for(points, recording, result.settings), np.arange(0.0, 180.0, step_deg)
+    total = np.zeros((len(azimuths), len(smooth.frequency_hz)))
+    for transform, _ in transforms(windows, recording, points, smooth.bins_hz):
+        z, n, e = transform.transpose(1, 0, 2)
+        h = smooth(np.array([np.abs(along(n, e, azimuth, recording)) for azimuth in azimuths]))
+        v = smooth(np.abs(z))
+        least = 1e-16 * v.max() + 1e-300
+        total += np.log(np.maximum(h, least) / np.maximum(v, least)).sum(axis=1)
+    hv, strongest, directivity = np.exp(total / len(windows)), None, None
+    if result.f0_hz:
+        at_peak = hv[:, np.abs(np.log(smooth.frequency_hz / result.f0_hz)).argmin()]
+        strongest, directivity = float(azimuths[at_peak.argmax()]), float(at_peak.max() / at_peak.min())
+    warnings = (UNKNOWN_NORTH,) if recording.north_deg is None else ()
+    return Azimuths(azimuths, smooth.frequency_hz, hv, strongest, directivity, warnings)
+
+
+def over_time(result: Result, interval_s: float = 3600.0) -> list[Interval]:
+    """H/V hour by hour (Nakamura 1989, figs. 11 and 12). A window belongs where its middle lies."""
+    spectra = result.spectra
+    window_s = spectra.window_s if spectra else result.settings.window_s
+    if not (math.isfinite(interval_s) and interval_s >= 0.999 * result.settings.window_s):
+        raise InputError(
+            f"an interval of {interval_s:g} s is shorter than a window of {result.settings.window_s:g} s"
+        )
+    intervals, done = [], 0
+    windows = zip(result.window_starts_s, result.rejections, strict=True)
+    for number, group in groupby(windows, lambda window: (window[0] + window_s / 2) // interval_s):
+        starts, fates = zip(*group, strict=True)
+        kept = fates.count(None)
+        part = spectra.rows(slice(done, done + kept)) if spectra and kept else None
+        done += kept
+        levels: list[float | None] = [None, None]
+        if part:
+            width_hz = np.gradient(part.frequency_hz)
+            levels = [float(np.sqrt(geometric_mean(rows) ** 2 @ width_hz)) for rows in (part.h, part.v)]
+        intervals.append(
+            Interval(
+                number * interval_s, conclude(result.name, part, fates, starts, result.settings), *levels
+            )
+        )
+    return intervals

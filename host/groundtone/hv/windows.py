@@ -1,0 +1,87 @@
+"""Where the windows lie, and which of them are left out."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundtone.hv.settings import Settings
+from groundtone.records import Recording
+from groundtone_core.screening import BLOCK_S, screen_window
+
+MIN_POINTS = 32
+_BATCH_SAMPLES = 1 << 15  # a channel: keeps the working arrays in the processor's cache
+_MIN_BLOCK = 8
+
+
+@dataclass(frozen=True)
+class Window:
+    """`start_s` counts from the recording's start. A window that a gap cut short has no `samples`."""
+
+    start_s: float
+    samples: NDArray | None
+
+
+def lay_out(recording: Recording, points: int) -> list[Window]:
+    """Windows lie back to back from the start of each segment."""
+    windows = []
+    for segment in recording.segments:
+        length = segment.samples.shape[1]
+        for first in range(0, length, points):
+            start_s = segment.offset_s + first / recording.rate_hz
+            if first + points <= length:
+                windows.append(Window(start_s, segment.samples[:, first : first + points]))
+            elif segment is not recording.segments[-1]:
+                windows.append(Window(start_s, None))
+    return windows
+
+
+def strong_motion(recording: Recording, least_points: int) -> Window:
+    """From 5 % to 95 % of the horizontal energy, with room for the taper, in the most energetic segment."""
+
+    def energy(samples: NDArray) -> NDArray:
+        return np.square(samples[1:] - samples[1:].mean(axis=1, keepdims=True, dtype=float)).sum(axis=0)
+
+    segment = max(recording.segments, key=lambda segment: energy(segment.samples).sum())
+    built_up = np.cumsum(energy(segment.samples))
+    first, last = np.searchsorted(built_up, np.array([0.05, 0.95]) * built_up[-1]).tolist()
+    points = min(len(built_up), max(least_points, round(1.25 * (last - first))))
+    first = min(max(0, first - points // 10), len(built_up) - points)
+    return Window(segment.offset_s + first / recording.rate_hz, segment.samples[:, first : first + points])
+
+
+def window_at(recording: Recording, start_s: float, points: int) -> Window:
+    """The window that begins at a given time, without samples if the recording does not cover it."""
+    for segment in recording.segments:
+        first = round((start_s - segment.offset_s) * recording.rate_hz)
+        if 0 <= first <= segment.samples.shape[1] - points:
+            return Window(start_s, segment.samples[:, first : first + points])
+    return Window(start_s, None)
+
+
+def batches(windows: Sequence[Window]) -> Iterator[NDArray[np.float64]]:
+    """The windows that have samples, a few at a time, in the shape (windows, 3, points)."""
+    whole = [window.samples for window in windows if window.samples is not None]
+    step = max(1, _BATCH_SAMPLES // whole[0].shape[1]) if whole else 1
+    for start in range(0, len(whole), step):
+        yield np.array(whole[start : start + step], dtype=np.float64)
+
+
+def screen(windows: Sequence[Window], recording: Recording, settings: Settings) -> list[str | None]:
+    """Why each window is left out, or None, judged as the instrument does from that window alone."""
+    clip = recording.sidecar["instrument"]["clip_counts"] if recording.sidecar else None
+    fates: list[str | None] = []
+    for batch in batches(windows):
+        count, _, points = batch.shape
+        clipped = [False] * count if clip is None else (np.abs(batch).max(axis=(1, 2)) >= clip).tolist()
+        # An earthquake is judged whole: its quiet start says nothing against a channel.
+        block = points if settings.event else min(points, max(_MIN_BLOCK, round(BLOCK_S * recording.rate_hz)))
+        blocks = batch[..., : points // block * block].reshape(count, 3, -1, block)
+        blocks -= blocks.mean(axis=3, keepdims=True)
+        rms = np.sqrt(np.einsum("...i,...i", blocks, blocks) / block).tolist()
+        fates += [
+            screen_window(*facts, settings.reject == "transient") for facts in zip(rms, clipped, strict=True)
+        ]
+    judged = iter(fates)
+    return ["gap" if window.samples is None else next(judged) for window in windows]

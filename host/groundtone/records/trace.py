@@ -1,0 +1,71 @@
+"""What each format's reader hands over, before the channels are chosen and lined up."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundtone.records.recording import Position
+
+
+@dataclass(eq=False)
+class Trace:
+    """One channel without a gap. `channel` is the file's own name for it, empty if it has none.
+
+    `end_ns` is when the next sample would be due. A format with many time stamps sets it from the last one,
+    so that a drifting clock does not look like a gap.
+    """
+
+    channel: str
+    rate_hz: float
+    samples: NDArray[Any]
+    start_ns: int = 0
+    end_ns: int | None = None
+    station: str = ""
+    azimuth_deg: float | None = None
+
+    def end(self) -> int:
+        if self.end_ns is not None:
+            return self.end_ns
+        return self.start_ns + round(len(self.samples) / self.rate_hz * 1e9)
+
+
+@dataclass(eq=False)
+class Contents:
+    """One file. Unless it is `dated`, its traces' times count from an unknown moment."""
+
+    traces: list[Trace]
+    dated: bool = True
+    position: Position | None = None
+    units: str = "counts"
+    earthquake: bool = False
+    notes: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def position_at(latitude: float | None, longitude: float | None, elevation: float | None) -> Position | None:
+    """None for the zeros and nonsense that instruments write before they have a fix."""
+    if latitude is None or longitude is None or latitude == longitude == 0:
+        return None
+    if not (abs(latitude) <= 90 and abs(longitude) <= 180):
+        return None
+    known = elevation is not None and np.isfinite(elevation)
+    return Position(float(latitude), float(longitude), float(elevation or 0) if known else None)
+
+
+def tidy_rate(rate_hz: float, tolerance: float) -> float:
+    """The round rate that a rounded sampling interval stands for, if one lies within `tolerance` of it."""
+    for digits in range(4):
+        if abs(round(rate_hz, digits) - rate_hz) <= tolerance * rate_hz:
+            return float(round(rate_hz, digits))
+    return float(rate_hz)
+
+
+def runs_of(mask: NDArray[np.bool_]) -> list[list[int]]:
+    """[start, end) of each run of True."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).tolist()
+
+
+def count_of(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
