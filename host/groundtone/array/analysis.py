@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from groundtone.array.align import USABLE_SHARE_OF_RATE, Aligned, align, shared_spans
 from groundtone.array.fk import CYCLES, FEWEST_WINDOWS, METHODS, Beamformer, Spectra, cross_spectra
 from groundtone.array.geometry import Geometry, describe
-from groundtone.array.picking import Picks, Point, densest, longest_branch
+from groundtone.array.picking import Picks, Point, densest, longest_branch, one_sided, smoothed, within_limits
 from groundtone.array.stations import Station
 from groundtone.errors import InputError
 from groundtone.ground.dispersion import STEPS_PER_OCTAVE, Dispersion
@@ -24,13 +24,14 @@ _HIGHER_MODE = 1.15
 
 @dataclass(frozen=True, eq=False)
 class ArrayResult:
-    """`curve` may reach a little beyond `valid_band_hz`, where the layout no longer vouches for it."""
+    """`curve` reaches beyond `valid_band_hz`, if a little, only where a band was asked for."""
 
     curve: Dispersion
     valid_band_hz: tuple[float, float]
     method: str
     names: tuple[str, ...]
     geometry: Geometry
+    wavenumber_limits: tuple[float, float]
     picks: tuple[Picks, ...]
     duration_s: float
     rejected_share: float
@@ -42,7 +43,7 @@ class ArrayResult:
 
     @property
     def wavelength_limits_m(self) -> tuple[float, float]:
-        low, high = self.geometry.limits(self.method)
+        low, high = self.wavenumber_limits
         return 2 * np.pi / high, 2 * np.pi / low
 
     def to_json(self) -> dict[str, Any]:
@@ -173,11 +174,15 @@ def analyse_array(
         grid = _frequencies(aligned, geometry, band_hz).tolist()
         asked = {f: spectra.get(f) or cross_spectra(aligned, f, _sensors(kept, f)) for f in grid}
         spectra = {f: found for f, found in asked.items() if found}
-    low, high = geometry.limits(method)
+    low, high = geometry.limits(method, one_sided=True)
     picks = [_picks(f, found, beamformer, method) for f, found in spectra.items()]
     points = [point for each in picks if (point := densest(each, 0.7 * low, beamformer.radius))]
-    branch = longest_branch(points, (low, high))
-    valid = [point for point in branch if low <= point.wavenumber <= high]
+    branch = smoothed(longest_branch(points, (low, high)))
+    long_waves = [point.frequency_hz for point in branch if point.wavenumber < 1.5 * low]
+    low, high = geometry.limits(
+        method, one_sided([each for each in picks if each.frequency_hz in long_waves])
+    )
+    valid = within_limits(branch, (low, high))
     if len(valid) < (min(_FEWEST_POINTS, max(1, len(picks))) if band_hz else _FEWEST_POINTS):
         cause = (
             f"no wave of the {2 * np.pi / high:.3g}-{2 * np.pi / low:.3g} m that this layout resolves crosses it"
@@ -187,13 +192,16 @@ def analyse_array(
     windows = np.array(
         [(spectra[p.frequency_hz].windows_used, spectra[p.frequency_hz].windows_total) for p in valid]
     )
-    frequency, velocity, sigma = np.array([(p.frequency_hz, p.velocity_m_s, p.sigma_m_s) for p in branch]).T
+    frequency, velocity, sigma = np.array(
+        [(p.frequency_hz, p.velocity_m_s, p.sigma_m_s) for p in (branch if band_hz else valid)]
+    ).T
     return ArrayResult(
         Dispersion(frequency, velocity, sigma),
         (valid[0].frequency_hz, valid[-1].frequency_hz),
         method,
         tuple(station.name for station in kept),
         geometry,
+        (low, high),
         tuple(picks),
         aligned.duration_s,
         float(1 - np.mean(windows[:, 0] / windows[:, 1])),

@@ -10,13 +10,13 @@ from groundtone.array.align import Aligned
 from groundtone.array.geometry import Geometry
 
 METHODS = ("capon", "conventional")
-CYCLES = 30
+CYCLES = 16
 FEWEST_WINDOWS = 24
 SEARCH_BEYOND_ALIAS = 1.25
 _MOST_GROUPS = 150
 _TRANSIENT = 5.0
 _SILENT = 1e-3
-_LOADING = 0.01
+_LOADING = 0.005
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,8 @@ from scipy.spatial.distance import pdist
 from groundtone.errors import InputError
 
 # For a ring this gives three diameters, which is Tokimatsu's longest wavelength of six radii.
-_CAPON_GAIN = 0.8
+_ONE_SIDED = 0.8
+_SIDE_LOBE = 0.65
 _FULL_ALIAS = 0.85
 _WIDEST_RANGE = 30
 
@@ -26,9 +27,13 @@ class Geometry:
     def aperture_m(self) -> float:
         return float(pdist(self.positions_m).max())
 
-    def limits(self, method: str) -> tuple[float, float]:
-        """The wavenumbers between which a method can be trusted."""
-        return self.half_power * (_CAPON_GAIN if method == "capon" else 1.5), self.alias_limit
+    def limits(self, method: str, one_sided: bool) -> tuple[float, float]:
+        """The wavenumbers between which a method can be trusted.
+
+        Long waves from several sides merge into one peak that seems too fast, so the limit is stricter then.
+        """
+        lowest = self.half_power * (1 if method == "capon" else 2)
+        return lowest * (_ONE_SIDED if one_sided else 1), self.alias_limit
 
 
 def array_response(positions_m: NDArray, wavenumbers: NDArray) -> NDArray:
@@ -37,7 +42,7 @@ def array_response(positions_m: NDArray, wavenumbers: NDArray) -> NDArray:
 
 
 def describe(positions_m: NDArray) -> Geometry:
-    """The alias limit is where a side lobe first reaches half power, or half way to one nearly full."""
+    """The alias limit is where a side lobe first reaches 0.65, or just short of half way to a full one."""
     positions_m = positions_m - positions_m.mean(axis=0)
     spacing = pdist(positions_m)
     widths = np.linalg.svd(positions_m, compute_uv=False)
@@ -52,8 +57,8 @@ def describe(positions_m: NDArray) -> Geometry:
     half_power = radii[outside.all(axis=0).argmax()]
     lobes = np.where(outside, power, 0).max(axis=0)
     limit = min(2 * np.pi / spacing[spacing > 0].min(), _WIDEST_RANGE * half_power, radii[-1])
-    limit = min(limit, radii[lobes >= 0.5].min(initial=np.inf))
+    limit = min(limit, radii[lobes >= _SIDE_LOBE].min(initial=np.inf))
     summits = (lobes[:-1] >= _FULL_ALIAS) & (lobes[:-1] >= lobes[1:])
     return Geometry(
-        positions_m, float(half_power), float(min(limit, radii[:-1][summits].min(initial=np.inf) / 2))
+        positions_m, float(half_power), float(min(limit, radii[:-1][summits].min(initial=np.inf) * 0.45))
     )

@@ -1,12 +1,15 @@
 """From a cloud of picks to one curve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
 
+from groundtone.ground.dispersion import STEPS_PER_OCTAVE
+
 _HALF_WIDTH = 0.18
-_LEAST_EXCESS = 0.25
+_STRONG_EXCESS, _WEAK_EXCESS = 0.25, 0.12
 _LEAST_SCORE = 3.0
 _LONGEST_GAP = np.log(1.45)
 
@@ -49,7 +52,7 @@ def densest(picks: Picks, lowest: float, radius: float) -> Point | None:
     offsets = (log_k - centres[:, None]) / _HALF_WIDTH
     best = (np.maximum(0, 1 - offsets**2).mean(axis=1) - chance * 2 / 3).argmax()
     excess = (np.abs(offsets[best]) < 1).mean() - chance[best]
-    if excess < max(_LEAST_EXCESS, _LEAST_SCORE * np.sqrt(chance[best] * (1 - chance[best]) / len(log_k))):
+    if excess < max(_WEAK_EXCESS, _LEAST_SCORE * np.sqrt(chance[best] * (1 - chance[best]) / len(log_k))):
         return None
     near = log_k[np.abs(offsets[best]) < 2]
     velocity = 2 * np.pi * picks.frequency_hz / np.exp(np.median(near))
@@ -57,10 +60,42 @@ def densest(picks: Picks, lowest: float, radius: float) -> Point | None:
     return Point(picks.frequency_hz, float(velocity), float(velocity * spread), float(excess))
 
 
+def one_sided(picks: list[Picks]) -> bool:
+    """Whether, at each of these frequencies, most waves come from one side."""
+    return bool(picks) and np.mean([abs(np.exp(1j * np.radians(p.azimuth_deg)).mean()) for p in picks]) > 0.6
+
+
 def _continues(low: Point, high: Point) -> bool:
     """Velocity may fall steeply with frequency, but rises only slowly: a jump is an alias or another mode."""
     step, change = np.log(high.frequency_hz / low.frequency_hz), np.log(high.velocity_m_s / low.velocity_m_s)
+    if min(low.excess, high.excess) < _STRONG_EXCESS:
+        # A weak cluster is believed only right beside the last one.
+        return bool(step < _LONGEST_GAP / 2.5 and -0.06 - 2 * step < change < 0.06)
     return bool(step < _LONGEST_GAP and -0.1 - 3.5 * step < change < 0.08 + 0.3 * step)
+
+
+def _without_strays(branch: list[Point]) -> list[Point]:
+    """A point or two at either end, beyond a gap, may be there by chance."""
+    gaps = np.diff(np.log2([point.frequency_hz for point in branch])) > 1.5 / STEPS_PER_OCTAVE
+    runs = np.split(np.arange(len(branch)), np.flatnonzero(gaps) + 1)
+    solid = [run for run in runs if len(run) > 2]
+    return branch[solid[0][0] : solid[-1][-1] + 1] if solid else [] if gaps.any() else branch
+
+
+def smoothed(branch: list[Point]) -> list[Point]:
+    """Each velocity from a line through its neighbours: one source can pull one frequency aside."""
+    if len(branch) < 3:
+        return branch
+    steps = np.log2([point.frequency_hz for point in branch]) * STEPS_PER_OCTAVE
+    log_c = np.log([point.velocity_m_s for point in branch])
+    lines = (np.polyfit(steps - at, log_c, 1, w=np.exp(-((steps - at) ** 2) / 4) + 1e-6) for at in steps)
+    return [replace(p, velocity_m_s=float(np.exp(line[1]))) for p, line in zip(branch, lines, strict=True)]
+
+
+def within_limits(branch: list[Point], limits: tuple[float, float]) -> list[Point]:
+    """The points after the last that is too long for the array, and before the first that is too short."""
+    start = max((at + 1 for at, point in enumerate(branch) if point.wavenumber < limits[0]), default=0)
+    return list(takewhile(lambda point: point.wavenumber <= limits[1], branch[start:]))
 
 
 def longest_branch(points: list[Point], limits: tuple[float, float]) -> list[Point]:
@@ -72,7 +107,13 @@ def longest_branch(points: list[Point], limits: tuple[float, float]) -> list[Poi
         weight = 1.0 if limits[0] <= point.wavenumber <= limits[1] else 0.1
         branches.append((support + weight * point.excess, [*branch, point]))
     branch = max(branches, key=lambda branch: branch[0], default=(0.0, []))[1]
+    if sum(point.excess >= _STRONG_EXCESS for point in branch) < len(branch) / 3:
+        return []
+    branch = _without_strays(branch)
     # Below the array's resolution the wavenumber stops falling, and the velocity seems to fall instead.
     long_waves = [point.velocity_m_s for point in branch if point.wavenumber < 2 * limits[0]]
     start = next((at for at, c in enumerate(long_waves) if c > 0.93 * max(long_waves)), 0)
-    return branch[start:]
+    # Likewise, past the alias limit the wavenumber folds back, and the velocity seems to rise.
+    wavenumbers = [point.wavenumber for point in branch]
+    folded = max(wavenumbers, default=0) > 0.8 * limits[1]
+    return branch[start : int(np.argmax(wavenumbers)) + 1 if folded else None]

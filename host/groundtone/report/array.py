@@ -18,12 +18,12 @@ def _layout(axes: Axes, result: ArrayResult) -> None:
     for name, place in zip(result.names, result.geometry.positions_m, strict=True):
         axes.annotate(name, place, (0, 5), textcoords="offset points", ha="center", size=6, parse_math=False)
     axes.set(xlabel="East (m)", ylabel="North (m)", title="Stations")
-    axes.set_aspect("equal", "datalim")
-    axes.margins(0.15)
+    reach = 1.25 * np.abs(result.geometry.positions_m).max()
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
 
 
 def _response(axes: Axes, result: ArrayResult) -> None:
-    limits = result.geometry.limits(result.method)
+    limits = result.wavenumber_limits
     axis = np.linspace(-1.4, 1.4, 241) * limits[1]
     power = array_response(result.geometry.positions_m, np.stack(np.meshgrid(axis, axis), axis=-1))
     axes.pcolormesh(axis, axis, power, cmap="Greys", vmin=0, vmax=1, rasterized=True)
@@ -41,9 +41,10 @@ def array_figure(result: ArrayResult) -> Figure:
     plot.plot(
         frequency, velocity, ".", color=GREY, alpha=0.4, markersize=3, label="Peaks of the F-k spectrum"
     )
-    plot.plot(curve.frequency_hz, curve.velocity_m_s, "o", color=BLUE, mfc="white", label="Beyond the limits")
+    if len(curve.frequency_hz) > len(valid.frequency_hz):
+        plot.plot(curve.frequency_hz, curve.velocity_m_s, "o", color=BLUE, mfc="white", label="Not valid")
     plot.errorbar(*valid.to_json().values(), fmt="o", color=BLUE, label="Curve ± one deviation", zorder=3)
-    span = np.array([curve.frequency_hz[0] / 1.6, curve.frequency_hz[-1] * 1.8])
+    span = np.geomspace(curve.frequency_hz[0] / 1.6, curve.frequency_hz[-1] * 1.8)
     shortest, longest = result.wavelength_limits_m
     plot.plot(
         span, span * shortest, "--", color=ORANGE, label=f"Wavelengths of {shortest:.3g} and {longest:.3g} m"
@@ -63,7 +64,7 @@ def array_figure(result: ArrayResult) -> Figure:
     )
     for name in "CZ":
         log_scale(axes[name], "x", "Frequency (Hz)")
-        axes[name].set_xlim(*span)
+        axes[name].set_xlim(span[0], span[-1])
     _layout(axes["L"], result)
     _response(axes["R"], result)
     return figure
