@@ -4,19 +4,20 @@ import re
 from collections.abc import Sequence
 
 from groundtone.records.text import Dialect, Row
-from groundtone.survey.cells import number
+from groundtone.survey.cells import is_empty, number
 
 _WORD = re.compile(r'"[^"]*"|\S+')
 
 
 def split_words(line: str) -> list[str]:
-    """The cells of a line, with a unit in brackets joined to its name and an error to its value."""
+    """The cells of a line, with a unit in brackets joined to its name, an error to its value, and an angle whole."""
     cells: list[str] = []
     for word in Dialect(None).split(line):
         last = cells[-1] if cells else ""
         unclosed = last.count("(") + last.count("[") > last.count(")") + last.count("]")
         unit = word[:1] in ("(", "[") and last[:1].isalpha() and last[-1:] not in (")", "]")
-        if cells and (unclosed or unit or "±" in (word[:1], last[-1:])):
+        angle = re.search(r"\d[°º'′\"″]$", last) and re.fullmatch(r"[\d.,]+['′\"″]+[NSEW]?|[NSEW]", word)
+        if cells and (unclosed or unit or angle or "±" in (word[:1], last[-1:])):
             cells[-1] += " " + word
         else:
             cells.append(word)
@@ -40,11 +41,17 @@ def _by_position(line: str, spans: Sequence[tuple[int, int]]) -> tuple[str, ...]
 
 
 def realign(rows: Sequence[Row], lines: Sequence[str], width: int, name: int | None) -> list[Row]:
-    """Mend the rows that have not `width` cells, where the layout of the other rows leaves no doubt."""
+    """Mend the rows whose cells have shifted, where the layout of the other rows leaves no doubt."""
     full = [row for row in rows if len(row.cells) == width]
+    numeric = [2 * sum(number(row.cells[i]) is not None for row in full) > len(full) for i in range(width)]
+
+    def sound(cells: Sequence[str]) -> bool:
+        pairs = zip(cells, numeric, strict=False)
+        return len(cells) == width and all(is_empty(c) or number(c) is not None for c, n in pairs if n)
+
+    full = [row for row in full if sound(row.cells)]
     if not full or len(full) == len(rows):
         return list(rows)
-    numeric = [2 * sum(number(row.cells[i]) is not None for row in full) > len(full) for i in range(width)]
     spans: list[tuple[int, int]] = []
     for column in range(width):
         places = []
@@ -67,9 +74,6 @@ def realign(rows: Sequence[Row], lines: Sequence[str], width: int, name: int | N
             )
         if not numeric[-1] and extra >= -1:
             tries.append((*cells[: width - 1], " ".join(cells[width - 1 :])))
-        for tried in filter(None, tries):
-            if all(not cell or number(cell) is not None for cell, n in zip(tried, numeric, strict=True) if n):
-                return Row(row.line, tried)
-        return row
+        return next((Row(row.line, tried) for tried in tries if tried and sound(tried)), row)
 
-    return [row if len(row.cells) == width else mended(row) for row in rows]
+    return [row if sound(row.cells) else mended(row) for row in rows]

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from groundtone.survey.cells import angle, is_empty, number, pair
-from groundtone.survey.vocabulary import compact, meaning_of
+from groundtone.survey.vocabulary import Meaning, compact, meaning_of
 
 NUMERIC = ("f0", "period", "amplitude", "kg", "depth", "elevation")
 RESULTS = ("f0", "period", "amplitude", "kg", "depth", "value")
@@ -62,29 +62,54 @@ def is_coordinate(cell: str) -> bool:
     return angle(cell) is not None or number(cell.translate({ord(mark): None for mark in ",.' "})) is not None
 
 
+def _meaning(name: str, described: Mapping[str, str]) -> Meaning | None:
+    """A result that only its description identifies is a guess."""
+    told = meaning_of(described.get(name, ""))
+    return meaning_of(name) or (
+        Meaning(told.role, 1) if told and told.rank > 1 and told.role in RESULTS else None
+    )
+
+
 def assign(
-    names: Sequence[str], rows: Sequence[Sequence[str]], chosen: Mapping[str, str]
+    names: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    chosen: Mapping[str, str],
+    described: Mapping[str, str] | None = None,
 ) -> tuple[dict[str, int], dict[str, list[int]]]:
-    """The column of each role, and for each role the other columns that had as good a claim.
+    """The column of each role, and for each role the other columns that had a good claim.
 
     A choice that matches no column is left out of the roles.
     """
     given = {role: index for role, name in chosen.items() if (index := find_column(names, name)) is not None}
     taken = {index for role, index in given.items() if role != "value"}
     claims: dict[str, list[tuple[int, int]]] = {}
+    wording: dict[int, int] = {}
     sample = rows[:: 1 + len(rows) // _SAMPLE_ROWS]
     for index, name in enumerate(names):
-        if (meaning := meaning_of(name)) and index not in taken:
+        if (meaning := _meaning(name, described or {})) and index not in taken:
             cells = [row[index] for row in sample if index < len(row) and not is_empty(row[index])]
-            if _fits(meaning.role, cells):
+            # A guess that has one value in every row is a setting, such as the sampling frequency.
+            setting = (
+                meaning.rank == 1 and meaning.role in RESULTS and len(cells) > 2 and len(set(cells)) == 1
+            )
+            if _fits(meaning.role, cells) and not setting:
                 claims.setdefault(meaning.role, []).append((meaning.rank if cells else 0, index))
+                wording[index] = len({cell for cell in cells if not cell.isdecimal()})
     roles, rivals, ranks = {}, {}, {}
     for role, claim in claims.items():
         ranks[role] = max(rank for rank, _ in claim)
-        roles[role], *rivals[role] = [index for rank, index in claim if rank == ranks[role]]
+        best = [index for rank, index in claim if rank == ranks[role]]
+        roles[role] = max(best, key=wording.__getitem__) if role == "name" else best[0]
+        rivals[role] = [
+            index for rank, index in claim if rank >= min(2, ranks[role]) and index != roles[role]
+        ]
     if ranks.get("north") == 1 and "east" in roles:  # a lone N may be a count
         roles["north"] = min([roles["north"], *rivals.pop("north")], key=lambda i: abs(i - roles["east"]))
-    if "value" in given and (meaning := meaning_of(names[given["value"]])) and meaning.role in RESULTS:
+    if (
+        "value" in given
+        and (meaning := _meaning(names[given["value"]], described or {}))
+        and meaning.role in RESULTS
+    ):
         given.setdefault(meaning.role, given["value"])
     if "f0" in given or "period" in given:
         roles.pop("period" if "f0" in given else "f0", None)

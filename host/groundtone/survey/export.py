@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from contourpy import contour_generator
 from numpy.typing import NDArray
 
 from groundtone.survey.frame import LOCAL_WKT, WGS84, Frame
@@ -90,14 +89,12 @@ def sections_geojson(frame: Frame, sections: Sequence[Section]) -> str:
     return _collection(frame, (("LineString", *line) for line in lines))
 
 
-def contours_geojson(frame: Frame, grid: Grid, field: str, levels: Iterable[float]) -> str:
-    tracer = contour_generator(grid.layout.x_m, grid.layout.y_m, np.ma.masked_invalid(grid.values))
+def contours_geojson(frame: Frame, grid: Grid, levels: Iterable[float]) -> str:
     features = []
-    for level in levels:
-        if lines := [np.asarray(line) for line in tracer.lines(level)]:
-            flat, ends = _path(frame, np.vstack(lines)), np.cumsum([0, *map(len, lines)])
-            parts = [flat[start:end] for start, end in zip(ends, ends[1:], strict=False)]
-            features.append(("MultiLineString", parts, {field: level}))
+    for level, lines in grid.contours(levels):
+        flat, ends = _path(frame, np.vstack(lines)), np.cumsum([0, *map(len, lines)])
+        parts = [flat[start:end] for start, end in zip(ends, ends[1:], strict=False)]
+        features.append(("MultiLineString", parts, {"level": level}))
     return _collection(frame, features)
 
 

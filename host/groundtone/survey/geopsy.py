@@ -36,7 +36,7 @@ def _fields(text: str, key: str) -> list[list[float]]:
 def _columns(text: str, path: Path) -> NDArray:
     """Frequency, H/V and the deviation factor, in rising order of frequency."""
     table = parse_table(text, path)
-    rows = []
+    rows: list[tuple[float, float, float]] = []
     for row in table.rows:
         values = [number(cell) for cell in row.cells]
         if values[0] is None and not rows:

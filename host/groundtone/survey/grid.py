@@ -1,14 +1,16 @@
 """From values at sites to a grid, with its leave-one-out error.
 
-The surface is scipy's radial basis interpolator with a linear kernel and a constant, which is ordinary kriging
-with a linear variogram; its smoothing is the nugget. Unlike a spline it does not overshoot between close sites
-that disagree, and it needs no triangles, so sites may lie on one line.
+The surface is scipy's radial basis interpolator with a linear kernel and a constant. That is ordinary
+kriging with a linear variogram, and its smoothing is the nugget. Unlike a spline it does not overshoot
+between close sites that disagree, and it needs no triangles, so sites may lie on one line.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from math import ceil, floor, log10
 
 import numpy as np
+from contourpy import contour_generator
 from joblib import Parallel, delayed
 from numpy.typing import ArrayLike, NDArray
 from scipy.interpolate import RBFInterpolator
@@ -23,7 +25,7 @@ MAX_CELLS = 25_000_000
 _CELLS_ACROSS = (300, 2000)
 _SAME_PLACE = 0.02  # of the spacing
 _SMOOTHINGS = (0.0, 0.1, 0.3, 1.0, 3.0)  # nuggets, in spacings
-_WORTHWHILE = 1.03
+_WORTHWHILE = 0.03
 _ONE_TILE, _TILE, _MARGIN, _TRIAL_TILES = 500, 100, 24, 10
 
 
@@ -76,6 +78,14 @@ class Grid:
         """Whether the map predicts a site clearly better than the survey's mean does."""
         return self.error <= 0.9 * self.spread + 1e-9
 
+    def contours(self, levels: Iterable[float]) -> list[tuple[float, list[NDArray]]]:
+        """Each level that the grid crosses, with its lines as arrays of shape (n, 2) in metres."""
+        if min(self.values.shape) < 2:
+            return []
+        tracer = contour_generator(self.layout.x_m, self.layout.y_m, np.ma.masked_invalid(self.values))
+        traced = [(level, [np.asarray(line) for line in tracer.lines(level)]) for level in levels]
+        return [(level, lines) for level, lines in traced if lines]
+
     def at(self, x_m: ArrayLike, y_m: ArrayLike) -> NDArray:
         """The value of the cell under each point."""
         layout = self.layout
@@ -88,11 +98,11 @@ class Grid:
 
 
 def _gaps_m(points: NDArray) -> NDArray:
-    """From each distinct position to its fourth neighbour, so that repeated measurements do not count."""
+    """From each position to its fourth neighbour, past any repeats; among few sites, to its second."""
     points = np.unique(points, axis=0)
     if len(points) < 2:
         return np.array([100.0])
-    return KDTree(points).query(points, k=[1 + min(4, len(points) // 2)])[0][:, 0]
+    return KDTree(points).query(points, k=[1 + min(4, max(2, len(points) // 6), len(points) // 2)])[0][:, 0]
 
 
 def spacing_m(x_m: ArrayLike, y_m: ArrayLike) -> float:
@@ -164,7 +174,9 @@ def _least_smoothing(points: NDArray, values: NDArray, tiles: list[tuple[NDArray
         )
         for s in _SMOOTHINGS
     ]
-    return next(s for s, error in zip(_SMOOTHINGS, errors, strict=True) if error <= _WORTHWHILE * min(errors))
+    # The errors are themselves uncertain, and the more so the fewer the sites.
+    enough = min(errors) * (1 + max(_WORTHWHILE, (2 * len(points)) ** -0.5))
+    return next(s for s, error in zip(_SMOOTHINGS, errors, strict=True) if error <= enough)
 
 
 def _fit_tile(points: NDArray, values: NDArray, cells: NDArray, nugget: float) -> tuple[NDArray, NDArray]:
@@ -194,9 +206,9 @@ def grid_values(
 ) -> Grid | None:
     """Grid any finite value that sites have. None if they stand at fewer than three places.
 
-    With `log`, logarithms are interpolated. `smoothing` is the nugget in site spacings: 0 honours every value,
-    and None lets the cross-validation choose. `barren_m`, of shape (n, 2), lists places where the quantity does
-    not exist, such as rock for a peak period; cells nearer to one of them than to any value stay blank.
+    With `log`, logarithms are interpolated. `smoothing` is the nugget in site spacings: 0 honours every
+    value, and None lets the cross-validation choose. `barren_m`, of shape (n, 2), lists places where the
+    quantity does not exist, such as rock for a period; cells nearer to one than to any value stay blank.
     """
     given = np.column_stack([x_m, y_m]).astype(float)
     if len(np.unique(given, axis=0)) < MIN_POSITIONS:

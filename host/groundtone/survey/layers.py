@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from math import exp
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -95,7 +96,8 @@ def make_layer(
     made_from = fingerprint(points[used], numbers[used], points[flat], layout, log, gridding.smoothing)
     names = [item.name for item in fields(Grid) if item.name != "layout"]
     if known := store and store.recall_arrays(f"grid-{key}", made_from):
-        grid: Grid | None = Grid(layout, *(known[n] if known[n].ndim else known[n].item() for n in names))
+        stored: dict[str, Any] = {n: known[n] if known[n].ndim else known[n].item() for n in names}
+        grid: Grid | None = Grid(layout, **stored)
     else:
         x, y = points[used].T
         grid = grid_values(
@@ -121,7 +123,7 @@ def standard_layers(
     """The column chosen with `--value` first; then period, amplification, Kg and depth, where sites have them."""
     kinds = [
         ("period", "Peak period", "s", "period_s", ""),
-        ("amplitude", "Amplification, as the H/V peak's height", "", "amplitude", ""),
+        ("amplitude", "Amplification A0", "", "amplitude", ""),
         ("kg", "Vulnerability index Kg", "s", "kg", ""),
         ("depth", "Depth to bedrock", "m", "depth_m", _depth_note(survey)),
     ]

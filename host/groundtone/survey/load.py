@@ -91,7 +91,7 @@ def _from_table(table: Table, others: Sequence[Table], options: TableOptions) ->
             positions.places.append(named)
     else:
         raise _no_positions(table)
-    sites, skipped, warnings = read_results(table, positions, options.accept, "verdict" in options.columns)
+    sites, skipped, warnings = read_results(table, positions, options)
     return _Gathered(sites, skipped, [*table.warnings, *positions.warnings, *warnings], positions.crs)
 
 
@@ -157,7 +157,7 @@ def _from_recordings(measured: Measured, table: Table | None, options: TableOpti
         if "f0" in table.roles or "period" in table.roles:
             rest = replace(table, rows=tuple(table.rows[index] for index in spare))
             places = Positions([positions.places[index] for index in spare], positions.crs)
-            sites, skipped, _ = read_results(rest, places, options.accept, False)
+            sites, skipped, _ = read_results(rest, places, options)
             found.sites += sites
             found.skipped += skipped
         else:

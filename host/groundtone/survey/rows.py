@@ -1,16 +1,18 @@
 """The results in a table's rows."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 from groundtone.errors import InputError
 from groundtone.records.text import Row
 from groundtone.survey.cells import is_empty, number
-from groundtone.survey.columns import RESULTS
+from groundtone.survey.columns import RESULTS, TableOptions
+from groundtone.survey.header import is_comment
 from groundtone.survey.positions import Positions
 from groundtone.survey.site import VERDICTS, Depth, Site, Skipped
 from groundtone.survey.table import Table
-from groundtone.survey.vocabulary import compact, meaning_of, metres_per_unit, words_of
+from groundtone.survey.vocabulary import compact, has_unit, meaning_of, metres_per_unit, words_of
 from groundtone_core.peaks import MIN_AMPLITUDE
 from groundtone_core.site import vulnerability_index
 
@@ -136,7 +138,9 @@ def _result(site: Site, table: Table, row: Row, verdicts: dict[str, str] | None)
     )
 
 
-def _doubts(table: Table, sites: list[Site], stated_kg: list[float | None], rated: bool) -> list[str]:
+def _doubts(
+    table: Table, sites: list[Site], stated_kg: list[float | None], rated: bool, chosen: Collection[str]
+) -> list[str]:
     doubts = []
     off = sum(
         abs(stated - site.kg) > 0.05 * site.kg + 0.06
@@ -157,33 +161,33 @@ def _doubts(table: Table, sites: list[Site], stated_kg: list[float | None], rate
         doubts.append(
             f"{len(faults)} site(s) lose a value, such as {faults[0].name}: {faults[0].warnings[0]}"
         )
-    for role in ("f0", "period", "amplitude"):
-        meaning = meaning_of(table.title(role)) if role in table.roles else None
-        stated = role != "amplitude" and len(words_of(table.title(role))) > 1 if meaning else False
-        if meaning and meaning.role == role and meaning.rank == 1 and not stated:
-            doubts.append(f"the column {table.title(role)} is taken for the {role}; --{role} chooses another")
+    for role in sorted(table.roles.keys() & set(RESULTS) - {"value", *chosen}):
+        title = table.title(role)
+        meaning = meaning_of(title)
+        if (meaning is None or meaning.rank == 1) and not has_unit(title):
+            doubts.append(f"the column {title} is taken for the {role}; --{role} chooses another")
     return [f"{table.label}: {doubt}" for doubt in doubts]
 
 
 def read_results(
-    table: Table, positions: Positions, accept: tuple[str, ...], verdict_chosen: bool
+    table: Table, positions: Positions, options: TableOptions
 ) -> tuple[list[Site], list[Skipped], list[str]]:
     """Every row becomes a site or is skipped with its reason. The last list holds warnings."""
-    verdicts = _verdicts(table, accept, verdict_chosen)
+    verdicts = _verdicts(table, options.accept, "verdict" in options.columns)
     used = {index for role, index in table.roles.items() if role != "verdict" or verdicts is not None}
-    named = 2 * sum(row.cells[0].startswith("#") for row in table.rows) > len(table.rows)
+    named = 2 * sum(map(is_comment, table.rows)) > len(table.rows)
     sites, skipped, stated_kg = [], [], []
     for row, place in zip(table.rows, positions.places, strict=True):
         try:
             if isinstance(place, str):
                 raise _Unusable(place)
-            if row.cells[0].startswith("#") and not named and not re.match(r"#\d", row.cells[0]):
+            if is_comment(row) and not named and not re.match(r"#\d", row.cells[0]):
                 raise _Unusable("commented out")
             sites.append(with_notes(_result(place, table, row, verdicts), table, row, used))
             stated_kg.append(number(table.cell(row, "kg"), table.dialect))
         except _Unusable as fault:
             skipped.append(Skipped(table.name(row), table.source(row), str(fault)))
-    warnings = _doubts(table, sites, stated_kg, verdicts is not None)
+    warnings = _doubts(table, sites, stated_kg, verdicts is not None, options.columns)
     if "verdict" in table.roles and verdicts is None:
         title = table.title("verdict")
         warnings.append(

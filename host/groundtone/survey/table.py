@@ -10,8 +10,9 @@ from groundtone.records import text
 from groundtone.records.text import Dialect, Row
 from groundtone.survey.aligned import realign, split_wide, split_words
 from groundtone.survey.cells import number
-from groundtone.survey.columns import RESULTS, TableOptions, assign, axes_of, find_column
-from groundtone.survey.header import MAX_PREAMBLE_ROWS, Header, find_header
+from groundtone.survey.columns import RESULTS, TableOptions, assign, axes_of, find_column, is_coordinate
+from groundtone.survey.header import MAX_PREAMBLE_ROWS, Header, find_header, is_comment
+from groundtone.survey.vocabulary import glossary
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -211,12 +212,9 @@ def read_table(path: Path, options: TableOptions | None = None, limit: int | Non
     rows = [row for row in reading.rows if row.line > header.last_line]
     own = {row.cells for row in reading.rows if header.first_line <= row.line <= header.last_line}
     rows = [row for row in rows if row.cells not in own]
-    marked = [row.cells[0].startswith("#") for row in rows]
-    if 2 * sum(marked) <= len(rows):  # or else # begins the sites' names
-        rows = [
-            row for row, mark in zip(rows, marked, strict=True) if not mark or len(row.cells) == len(names)
-        ]
-    roles, rivals = assign(names, [row.cells for row in rows], options.columns)
+    rows = [row for row in rows if not is_comment(row) or sum(map(is_coordinate, row.cells)) >= 2]
+    preamble = "\n".join(" ".join(row.cells) for row in reading.rows if row.line < header.first_line)
+    roles, rivals = assign(names, [row.cells for row in rows], options.columns, glossary(preamble))
     by_blanks = reading.dialect.separator is None
     if by_blanks:
         rows = realign(rows, reading.lines, len(names), roles.get("name"))
@@ -239,6 +237,6 @@ def read_table(path: Path, options: TableOptions | None = None, limit: int | Non
         tuple(rows),
         reading.dialect,
         frozenset() if workbook else _ragged(rows, len(names), by_blanks),
-        "\n".join(" ".join(row.cells) for row in reading.rows if row.line < header.first_line),
+        preamble,
         reading.warnings + doubts,
     )

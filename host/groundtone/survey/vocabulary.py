@@ -17,8 +17,12 @@ _FILLER = re.compile(
 _ABOUT = re.compile(
     r"(^|\b)(std\w*|\w*std|sd|stdev|dev|deviation|sig|sigma\w*|σ\w*|err\w*|unc\w*|var|variance|cov|min\w*|max|"
     r"low|lower|high|upper|range|band\w*|width|flag|qual\w*|class\w*|type|count|num|number|n?windows?|diff\w*|"
-    r"resid\w*|log|log10|ln|sampl\w*|sensor|geophone|corner|filter|cutoff|return|record\w*|event|eq|source|"
+    r"req\w*|acq\w*|rate|nyquist|resid\w*|log|log10|ln|sampl\w*|sensor|geophone|corner|filter|cutoff|return|record\w*|event|eq|source|"
     r"second(ary)? peak|secondary|2nd|[fta] ?[2-9]|peak ?[2-9]|water|burial|trough|ref|reference|method)\b"
+)
+
+_OF_THE_PEAK = re.compile(
+    r"(?=.*(fre[qck]|частота))(?=.*(peak|pic+o?\b|fundam|fondam|r[ei]s+on|natur|domin|hv))"
 )
 
 # For each role: the usual names, words that suffice anywhere in a name, and names that serve if no better exists.
@@ -57,8 +61,8 @@ _NAMES = {
     "f0": (
         r"f[0o]|f[0o]?(peak|pk|hz|hv|hvsr|mean|avg)|(peak|fundamental|resonance|resonant|natural|(pre)?dominant)"
         r"(freq|frequency|f[0o]?)(f[0o])?",
-        r"f[0o]|fpeak|fre[qck]\w*|\w+frequenz|частота|\w*周波数|\w*振動数|\w*频率",
-        r"f|f1|fn|fr|fd|fp|fg|fres|fdom|peak1?",
+        r"f[0o]|fpeak|(resonanz|eigen)frequenz|(卓越|固有)\w*(周波数|振動数|频率)",
+        r"f|f1|fn|fr|fd|fp|fg|fres|fdom|peak1?|.*(fre[qck]|частота|周波数|振動数|频率).*",
     ),
     "period": (
         r"t[0o]|t[0o]?(peak|dom)|(peak|fundamental|resonance|resonant|natural|(pre)?dominant)?period(t[0o])?",
@@ -123,6 +127,15 @@ def is_unit(cell: str) -> bool:
     )
 
 
+def has_unit(name: str) -> bool:
+    return bool(set(words_of(name)[1:]) & (_HERTZ | _SECONDS))
+
+
+def glossary(preamble: str) -> dict[str, str]:
+    """What lines such as `# h: sediment thickness` say of the columns."""
+    return dict(re.findall(r"(?m)^\W*([^:=\n]+?)\s*[:=]\s*(.+)$", preamble))
+
+
 @dataclass(frozen=True)
 class Meaning:
     """`rank` is 3 for a usual name, 2 for a name with a telling word, and 1 for a guess."""
@@ -155,6 +168,8 @@ def meaning_of(name: str) -> Meaning | None:
     outside = words_of(re.sub(r"[(\[].*?[)\]]", " ", name))
     ranks = {role: _rank(role, words, outside) for role in _PATTERNS}
     units = set(words[1:])
+    if ranks["f0"] == 1 and _OF_THE_PEAK.search(" ".join(words)):
+        ranks["f0"] = 2
     if units & _HERTZ:
         ranks = {"f0": max(ranks["f0"], 1)}
     elif ranks["kg"]:

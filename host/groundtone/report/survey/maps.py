@@ -5,17 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from groundtone.report.survey.style import INK, MARKERS, Scale, caption, printable, round_levels
-from groundtone.survey import Layer, Section, Survey
+from groundtone.report.survey.style import (
+    GREY,
+    INK,
+    LABEL_BOX,
+    MARKERS,
+    RED,
+    Scale,
+    caption,
+    printable,
+    round_levels,
+)
+from groundtone.survey import Grid, Layer, Section, Survey
 
-HALO = [withStroke(linewidth=2.2, foreground="white")]
-
-_NAMED_SITES = 30
+_LETTERS = 200  # more in all, and the sites' names would hide the map
 _CROWD = 2000
 _SHAPES = (0.4, 1.25)  # height over width
 
@@ -48,14 +56,18 @@ def _frame(axes: Axes, survey: Survey, limits: tuple[float, float, float, float]
     latitude = survey.frame.outward(np.full(50, east), y)[1]
     for metres, degrees, letters in ((x, longitude, "EW"), (y, latitude, "NS")):
         if (np.diff(degrees) > 0).all():
-            ticks = [t for t in MaxNLocator(5).tick_values(*degrees[[0, -1]]) if degrees[0] < t < degrees[-1]]
+            ticks = [
+                t
+                for t in MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(*degrees[[0, -1]])
+                if degrees[0] < t < degrees[-1]
+            ]
             labels = [f"{abs(t):.7g}°{letters[int(t < 0)]}" for t in (np.round(ticks, 8) + 180) % 360 - 180]
             edge = axes.secondary_xaxis("top") if letters == "EW" else axes.secondary_yaxis("right")
             edge.set_ticks(
                 np.interp(ticks, degrees, metres),
                 labels,
                 fontsize=7,
-                color="#4a5563",
+                color=GREY,
                 va="center" if letters == "NS" else "bottom",
                 rotation=90 * (letters == "NS"),
             )
@@ -90,7 +102,7 @@ def _sites(axes: Axes, survey: Survey, layer: Layer, scale: Scale) -> list[Line2
             keys.append(
                 Line2D([], [], ls="", marker=marker, mec=INK, mfc="#9aa5b1" if filled else "w", label=label)
             )
-    if shown.sum() <= _NAMED_SITES:
+    if sum(max(5, len(site.name[:20])) for site in survey.mapped) <= _LETTERS:
         for site in survey.mapped:
             place, name = (site.x_m, site.y_m), printable(site.name, 20)
             axes.annotate(
@@ -99,7 +111,7 @@ def _sites(axes: Axes, survey: Survey, layer: Layer, scale: Scale) -> list[Line2
                 (5, 4),
                 textcoords="offset points",
                 fontsize=6.5,
-                path_effects=HALO,
+                bbox=LABEL_BOX,
                 in_layout=False,
             )
     return keys
@@ -107,16 +119,16 @@ def _sites(axes: Axes, survey: Survey, layer: Layer, scale: Scale) -> list[Line2
 
 def _overlays(axes: Axes, survey: Survey, sections: Sequence[Section]) -> list[Line2D]:
     for section in sections:
-        axes.plot(*section.line_m.T, color="#c81e1e", lw=1, zorder=2.5)
+        axes.plot(*section.line_m.T, color=RED, lw=1, zorder=2.5)
         for end, name in zip(section.line_m[[0, -1]], (section.name, section.name + "′"), strict=True):
             axes.annotate(
                 name,
                 end,
                 (-13, -3),
                 textcoords="offset points",
-                color="#c81e1e",
+                color=RED,
                 weight="bold",
-                path_effects=HALO,
+                bbox=LABEL_BOX,
                 zorder=6,
             )
     holes = [
@@ -124,52 +136,57 @@ def _overlays(axes: Axes, survey: Survey, sections: Sequence[Section]) -> list[L
     ]
     if not holes:
         return []
-    return axes.plot(*np.transpose(holes), "D", ms=6.5, mfc="none", mec="#c81e1e", zorder=5, label="borehole")
+    return axes.plot(*np.array(holes).T, "D", ms=6.5, mfc="none", mec=RED, zorder=5, label="borehole")
+
+
+def _contours(axes: Axes, grid: Grid, levels: Sequence[float]) -> None:
+    """Only the two longest lines of a level carry its number, and none in a ribbon along a traverse."""
+    if np.isfinite(grid.values).mean() < 0.05:
+        return
+    for level, lines in grid.contours(levels):
+        axes.add_collection(LineCollection(lines, colors="white", linewidths=0.6, alpha=0.9, zorder=2))
+        for line in sorted(lines, key=len)[-2:]:
+            if len(line) > max(grid.values.shape) / 6:
+                x, y = line[len(line) // 3]
+                axes.text(x, y, f"{level:g}", size=7, ha="center", va="center", bbox=LABEL_BOX, zorder=4.5)
+
+
+def _colour_bar(figure: Figure, axes: Axes, layer: Layer, scale: Scale) -> None:
+    bar = figure.colorbar(ScalarMappable(scale.norm, scale.colours), cax=axes, extend=scale.extend)
+    bar.set_ticks(scale.ticks, labels=[f"{tick:g}" for tick in scale.ticks])
+    bar.minorticks_off()
+    bar.set_label(printable(layer.label, 45))
+    if layer.key == "period":
+        hertz = round_levels(1 / (scale.norm.vmax or 1), 1 / (scale.norm.vmin or 1), True, 6)
+        other = axes.secondary_yaxis("left")
+        other.set_ticks([1 / f for f in hertz], [f"{f:g} Hz" for f in hertz], fontsize=7)
+        other.minorticks_off()
 
 
 def draw_map(survey: Survey, layer: Layer, sections: Sequence[Section] = ()) -> Figure:
-    limits, scale = _limits(survey, layer), Scale.of(layer)
-    shape = (limits[3] - limits[2]) / (limits[1] - limits[0])
-    figure = Figure(figsize=(8.2, 1.75 + 6.2 * shape), layout="compressed")
-    axes = figure.subplots()
-    if grid := layer.grid:
-        axes.imshow(
-            grid.values, scale.colours, scale.norm, extent=grid.layout.extent_m, interpolation="nearest"
-        )
-        if (
-            min(grid.values.shape) > 1
-            and np.isfinite(grid.values).mean() > 0.05
-            and np.nanstd(grid.values) > 0
-        ):
-            x, y = grid.layout.x_m, grid.layout.y_m
-            lines = axes.contour(x, y, grid.values, scale.ticks, colors="white", linewidths=0.6, alpha=0.9)
-            if grid.positions <= _CROWD:
-                for label in axes.clabel(lines, fmt="%g", fontsize=7, colors=INK, inline=False):
-                    label.set_path_effects(HALO)
-    keys = _sites(axes, survey, layer, scale) + _overlays(axes, survey, sections)
-    _frame(axes, survey, limits)
-    bar = figure.colorbar(
-        ScalarMappable(scale.norm, scale.colours), ax=axes, extend=scale.extend, aspect=28, pad=0.03
-    )
-    bar.set_ticks(scale.ticks, labels=[f"{tick:g}" for tick in scale.ticks])
-    bar.minorticks_off()
-    bar.set_label(printable(layer.label, 60))
-    if layer.key == "period":
-        hertz = round_levels(1 / (scale.norm.vmax or 1), 1 / (scale.norm.vmin or 1), True, 6)
-        other = bar.ax.secondary_yaxis("left")
-        other.set_ticks([1 / f for f in hertz], [f"{f:g} Hz" for f in hertz], fontsize=7)
-        other.minorticks_off()
-    axes.set_title(f"{printable(layer.title, 50)}: {printable(survey.name, 40)}", weight="bold")
-    axes.legend(
-        handles=keys,
-        loc="upper center",
-        bbox_to_anchor=(0.5, -0.075 / shape),
-        ncols=4,
-        frameon=False,
-        fontsize=8,
-    )
+    limits, scale, grid = _limits(survey, layer), Scale.of(layer), layer.grid
     blank = f" Blank beyond {grid.layout.reach_m:g} m from a gridded site." if grid else ""
     far = len(survey.sites) - len(survey.mapped)
     place = f"{survey.frame.name}.{blank}" + (f" {far} far site(s) not shown." if far else "")
-    caption(figure, layer.note, layer.accuracy[0].upper() + layer.accuracy[1:] + ".", place)
+    words = caption(layer.note, layer.accuracy[0].upper() + layer.accuracy[1:] + ".", place)
+
+    # Laid out by hand, in inches: the automatic layouts are slow, and clip axes of a fixed aspect.
+    tall, below = 5.9 * (limits[3] - limits[2]) / (limits[1] - limits[0]), 1.1 + 0.135 * words.count("\n")
+    width, height = 8.4, below + tall + 0.6
+    figure = Figure(figsize=(width, height))
+    axes, bar = (
+        figure.add_axes((left / width, below / height, wide / width, tall / height))
+        for left, wide in ((0.8, 5.9), (7.5, 0.18))
+    )
+    if grid:
+        axes.imshow(grid.values, scale.colours, scale.norm, extent=grid.layout.extent_m, interpolation="none")
+        _contours(axes, grid, scale.ticks)
+    keys = _sites(axes, survey, layer, scale) + _overlays(axes, survey, sections)
+    _frame(axes, survey, limits)
+    _colour_bar(figure, bar, layer, scale)
+    middle, title = 3.75 / width, f"{printable(layer.title, 40)}: {printable(survey.name, 32)}"
+    figure.text(middle, 1 - 0.25 / height, title, ha="center", size=11, weight="bold")
+    anchor = (middle, (below - 0.4) / height)
+    figure.legend(handles=keys, loc="upper center", bbox_to_anchor=anchor, ncols=4, frameon=False, fontsize=8)
+    figure.text(0.5, 0.06 / height, words, ha="center", va="bottom", size=8, color=GREY)
     return figure

@@ -63,7 +63,7 @@ def _grids(store: Store, survey: Survey, layer: Layer, key: str) -> None:
         store.file(
             f"{layer.key}-contours.geojson",
             key,
-            lambda path: path.write_text(export.contours_geojson(frame, grid, "level", levels), "utf-8"),
+            lambda path: path.write_text(export.contours_geojson(frame, grid, levels), "utf-8"),
         )
 
 

@@ -1,6 +1,7 @@
-"""H/V along a line (Tokimatsu 2004, fig. 4) over depth and Kg (Nakamura 2000, fig. 10 and 13); the depth law."""
+"""H/V along a line (Tokimatsu 2004, fig. 4) over depth and Kg (Nakamura 2000, fig. 10 and 13)."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,19 +11,27 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 from numpy.typing import NDArray
 
-from groundtone.report.survey.maps import HALO
-from groundtone.report.survey.style import INK, MARKERS, caption, printable, round_levels
+from groundtone.report.survey.style import (
+    GREY,
+    INK,
+    LABEL_BOX,
+    MARKERS,
+    RED,
+    caption,
+    printable,
+    round_levels,
+)
 from groundtone.survey import Layer, Section, Site, Survey
 from groundtone.survey.depth import DepthLaw
 from groundtone.survey.section import project_onto, shade
 
 _LINE = "#1f5f8b"
-_BOREHOLE = "#c81e1e"
 _DENSE = 400
 
 
 def _plain_ticks(axis: Axis, most: int = 7) -> None:
-    ticks = round_levels(*sorted(axis.get_view_interval()), True, most)  # type: ignore[call-arg,arg-type]
+    low, high = sorted(axis.get_view_interval())
+    ticks = round_levels(low, high, True, most)
     axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
     axis.set_minor_locator(NullLocator())
 
@@ -37,8 +46,10 @@ def _broken(section: Section, used: NDArray, *series: NDArray) -> list[NDArray]:
 def _trace(axes: Axes, section: Section, values: NDArray, used: NDArray, size_m: float, joined: bool) -> None:
     dense = len(values) > _DENSE
     distance, line = _broken(section, used, values)
-    style = {"color": _LINE, "lw": 0.5 if dense else 1.2} if joined else {"lw": 0, "color": "#22d3ee"}
-    axes.plot(distance / size_m, line, marker="o", ms=0.8 if dense else 3.5, mew=0, **style)  # type: ignore[arg-type]
+    style: dict[str, Any] = (
+        {"color": _LINE, "lw": 0.5 if dense else 1.2} if joined else {"lw": 0, "color": "#22d3ee"}
+    )
+    axes.plot(distance / size_m, line, marker="o", ms=0.8 if dense else 3.5, mew=0, **style)
     verdicts = np.array([site.verdict or "" for site in section.sites])
     for verdict, marker in MARKERS.items():
         these = (verdicts == verdict) & ~used & np.isfinite(values)
@@ -59,15 +70,15 @@ def _depths(axes: Axes, survey: Survey, section: Section, used: NDArray, size_m:
             (along,), (off,) = project_onto(section.line_m, [hole.x_m], [hole.y_m])
             if abs(off) <= section.width_m:
                 x = along / size_m
-                axes.plot([x, x], [0, hole.depth_m], color=_BOREHOLE, lw=1.5, marker="_", markevery=[1], ms=8)
+                axes.plot([x, x], [0, hole.depth_m], color=RED, lw=1.5, marker="_", markevery=[1], ms=8)
                 axes.annotate(
                     printable(hole.name, 16),
                     (x, 0),
                     (3, -10),
                     textcoords="offset points",
                     fontsize=7,
-                    color=_BOREHOLE,
-                    path_effects=HALO,
+                    color=RED,
+                    bbox=LABEL_BOX,
                 )
     axes.set_ylim(axes.get_ylim()[1] * 1.05, 0)
 
@@ -90,6 +101,7 @@ def draw_section(survey: Survey, section: Section, layers: Sequence[Layer]) -> F
     figure = Figure(figsize=(8.2, 1.1 + sum(heights)), layout="constrained")
     stack = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
     unit, size_m = ("km", 1000.0) if section.length_m > 5000 else ("m", 1.0)
+    explained: set[str] = set()
     for axes, layer in zip(stack[own_row:], rows, strict=False):
         values, used = layer.values[members], layer.used[members]
         shaded = bool(shading) and layer.key == "period"
@@ -97,14 +109,19 @@ def draw_section(survey: Survey, section: Section, layers: Sequence[Layer]) -> F
         axes.set_ylabel(
             printable({"kg": "Kg (s)", "amplitude": "Amplification"}.get(layer.key, layer.label), 24)
         )
-        axes.grid(visible=not shaded, color="#e3e7ec", lw=0.6)
+        if not shaded:
+            axes.grid(color="#e3e7ec", lw=0.6)
         if layer.key == "depth":
             _depths(axes, survey, section, used, size_m)
         elif layer.log and np.isfinite(values).any():
             axes.set_yscale("log")
             _plain_ticks(axes.yaxis, 5)
-        if axes.get_legend_handles_labels()[0]:
-            axes.legend(fontsize=7, loc="lower right", ncols=5)
+        keyed = {
+            k: line for line, k in zip(*axes.get_legend_handles_labels(), strict=True) if k not in explained
+        }
+        if keyed:
+            axes.legend(keyed.values(), keyed, fontsize=7, loc="lower right", ncols=5)
+            explained.update(keyed)
     if shading:
         distance, period, hv = shading
         top = max(4.0, float(np.nanquantile(hv, 0.995)))
@@ -131,11 +148,8 @@ def draw_section(survey: Survey, section: Section, layers: Sequence[Layer]) -> F
     stack[0].set_title(f"Section {ends}: {printable(survey.name, 50)}", weight="bold", pad=12)
     stack[-1].set(xlim=(0, section.length_m / size_m), xlabel=f"Distance from {section.name} ({unit})")
     note = next((layer.note for layer in rows if layer.key == "depth"), "")
-    caption(
-        figure,
-        f"{len(section.sites)} sites within {section.width_m:g} m of the line.",
-        note and f"Depth: {note}.",
-    )
+    count = f"{len(section.sites)} sites within {section.width_m:g} m of the line."
+    figure.supxlabel(caption(count, note and f"Depth: {note}."), fontsize=8, color=GREY)
     return figure
 
 
@@ -151,7 +165,7 @@ def draw_depth_law(survey: Survey, law: DepthLaw) -> Figure:
     axes.fill_between(f0, low, high, color=_LINE, alpha=0.2, lw=0, label="68 % interval")
     axes.loglog(f0, middle, color=_LINE, label="fit")
     holes = np.array([(hole.f0_hz, hole.depth_m) for hole in law.boreholes])
-    axes.plot(*holes.T, "D", color=_BOREHOLE, ms=5, label="borehole")
+    axes.plot(*holes.T, "D", color=RED, ms=5, label="borehole")
     for hole in law.boreholes if len(holes) <= 20 else ():
         axes.annotate(
             printable(hole.name, 16), (hole.f0_hz, hole.depth_m), (6, 3), textcoords="offset points"
@@ -161,5 +175,5 @@ def draw_depth_law(survey: Survey, law: DepthLaw) -> Figure:
     _plain_ticks(axes.yaxis)
     axes.grid(color="#e3e7ec", lw=0.6)
     axes.legend()
-    caption(figure, law.description)
+    figure.supxlabel(caption(law.description, letters=100), fontsize=8, color=GREY)
     return figure

@@ -8,11 +8,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib import font_manager
-from matplotlib.colors import Colormap, LogNorm, Normalize
+from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
@@ -21,9 +22,18 @@ from groundtone.survey import Layer
 
 DPI = 130
 INK = "#1c2530"
+GREY = "#4a5563"
+RED = "#c81e1e"
+LABEL_BOX = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.6}
 MARKERS = {"unclear": "^", "flat": "s", "too_quiet": "X", "too_short": "X"}
 
-_COLOURS = {"period": "viridis_r", "amplitude": "YlOrRd", "kg": "magma_r", "depth": "YlGnBu"}
+# The palest and darkest shades are cut off: they would pass for blank, or hide the markers.
+_COLOURS: dict[str, tuple[str, float, float]] = {
+    "period": ("viridis_r", 0, 0.9),
+    "amplitude": ("YlOrRd", 0.1, 0.95),
+    "kg": ("magma_r", 0.03, 0.75),
+    "depth": ("YlGnBu", 0.1, 0.9),
+}
 _LADDERS = ((1,), (1, 3), (1, 2, 5), (1, 1.5, 2, 3, 5, 7), (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8))
 _WIDE_FONTS = ("Noto Sans CJK JP", "Yu Gothic", "Microsoft YaHei", "Hiragino Sans", "Arial Unicode MS")
 
@@ -43,7 +53,7 @@ def round_levels(low: float, high: float, log: bool, most: int = 9) -> list[floa
 
 @dataclass(frozen=True)
 class Scale:
-    """A layer's colours. Its ends ignore the farthest 1 % of values, so that one wild site cannot wash it out."""
+    """A layer's colours. Its ends ignore the farthest 1 % of values, so that no wild site washes it out."""
 
     colours: Colormap
     norm: Normalize
@@ -57,9 +67,10 @@ class Scale:
         low, high = np.quantile(values, 0.01, method="lower"), np.quantile(values, 0.99, method="higher")
         if high - low <= 1e-6 * abs(high):
             low, high = low - 0.1 * (abs(low) or 1), high + 0.1 * (abs(high) or 1)
+        name, *span = _COLOURS.get(layer.key, ("viridis", 0.1, 1))
         beyond = int(values.min() < low) + 2 * int(values.max() > high)
         return cls(
-            matplotlib.colormaps[_COLOURS.get(layer.key, "viridis")],
+            ListedColormap(matplotlib.colormaps[name](np.linspace(*span, 256))),
             (LogNorm if layer.log else Normalize)(low, high),
             round_levels(low, high, layer.log),
             ("neither", "min", "max", "both")[beyond],
@@ -76,9 +87,8 @@ def printable(text: str, limit: int | None = None) -> str:
     return text if limit is None or len(text) <= limit else text[: limit - 1] + "…"
 
 
-def caption(figure: Figure, *lines: str) -> None:
-    wrapped = (textwrap.fill(printable(line), round(figure.get_figwidth() * 15)) for line in lines if line)
-    figure.supxlabel("\n".join(wrapped), fontsize=8, color="#4a5563")
+def caption(*lines: str, letters: int = 135) -> str:
+    return "\n".join(textwrap.fill(printable(line), letters) for line in lines if line)
 
 
 @cache
@@ -91,7 +101,7 @@ def _fonts() -> list[str]:
 def drawing() -> Iterator[None]:
     """Dollar signs in a site's name are dollar signs, and a letter that no font has is no cause for noise."""
     logging.getLogger("fontTools").setLevel(logging.ERROR)
-    settings = {"text.parse_math": False, "text.usetex": False, "font.size": 9, "font.family": _fonts()}
+    settings: Any = {"text.parse_math": False, "text.usetex": False, "font.size": 9, "font.family": _fonts()}
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
@@ -100,4 +110,4 @@ def drawing() -> Iterator[None]:
 def save(figure: Figure, path: Path) -> None:
     """The layout is worked out for the first format and kept for the next."""
     figure.savefig(path, dpi=DPI, metadata={"CreationDate": None} if path.suffix == ".pdf" else None)
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)
