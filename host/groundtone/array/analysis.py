@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from groundtone.array.align import USABLE_SHARE_OF_RATE, Aligned, align, shared_spans
 from groundtone.array.fk import CYCLES, FEWEST_WINDOWS, METHODS, Beamformer, Spectra, cross_spectra
 from groundtone.array.geometry import Geometry, describe
-from groundtone.array.picking import Picks, Point, densest, longest_branch, one_sided, smoothed, within_limits
+from groundtone.array.picking import Picks, Point, densest, longest_branch, smoothed, within_limits
 from groundtone.array.stations import Station
 from groundtone.errors import InputError
 from groundtone.ground.dispersion import STEPS_PER_OCTAVE, Dispersion
@@ -31,7 +31,6 @@ class ArrayResult:
     method: str
     names: tuple[str, ...]
     geometry: Geometry
-    wavenumber_limits: tuple[float, float]
     picks: tuple[Picks, ...]
     duration_s: float
     rejected_share: float
@@ -43,7 +42,7 @@ class ArrayResult:
 
     @property
     def wavelength_limits_m(self) -> tuple[float, float]:
-        low, high = self.wavenumber_limits
+        low, high = self.geometry.limits(self.method)
         return 2 * np.pi / high, 2 * np.pi / low
 
     def to_json(self) -> dict[str, Any]:
@@ -174,14 +173,10 @@ def analyse_array(
         grid = _frequencies(aligned, geometry, band_hz).tolist()
         asked = {f: spectra.get(f) or cross_spectra(aligned, f, _sensors(kept, f)) for f in grid}
         spectra = {f: found for f, found in asked.items() if found}
-    low, high = geometry.limits(method, one_sided=True)
+    low, high = geometry.limits(method)
     picks = [_picks(f, found, beamformer, method) for f, found in spectra.items()]
     points = [point for each in picks if (point := densest(each, 0.7 * low, beamformer.radius))]
     branch = smoothed(longest_branch(points, (low, high)))
-    long_waves = [point.frequency_hz for point in branch if point.wavenumber < 1.5 * low]
-    low, high = geometry.limits(
-        method, one_sided([each for each in picks if each.frequency_hz in long_waves])
-    )
     valid = within_limits(branch, (low, high))
     if len(valid) < (min(_FEWEST_POINTS, max(1, len(picks))) if band_hz else _FEWEST_POINTS):
         cause = (
@@ -201,7 +196,6 @@ def analyse_array(
         method,
         tuple(station.name for station in kept),
         geometry,
-        (low, high),
         tuple(picks),
         aligned.duration_s,
         float(1 - np.mean(windows[:, 0] / windows[:, 1])),

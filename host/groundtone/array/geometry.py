@@ -8,8 +8,8 @@ from scipy.spatial.distance import pdist
 
 from groundtone.errors import InputError
 
-# For a ring this gives three diameters, which is Tokimatsu's longest wavelength of six radii.
-_ONE_SIDED = 0.8
+# In radii of the central lobe. For a ring, Capon's is three diameters: Tokimatsu's longest wavelength.
+_LONGEST_WAVES = {"capon": 0.8, "conventional": 1.6}
 _SIDE_LOBE = 0.65
 _FULL_ALIAS = 0.85
 _WIDEST_RANGE = 30
@@ -27,13 +27,9 @@ class Geometry:
     def aperture_m(self) -> float:
         return float(pdist(self.positions_m).max())
 
-    def limits(self, method: str, one_sided: bool) -> tuple[float, float]:
-        """The wavenumbers between which a method can be trusted.
-
-        Long waves from several sides merge into one peak that seems too fast, so the limit is stricter then.
-        """
-        lowest = self.half_power * (1 if method == "capon" else 2)
-        return lowest * (_ONE_SIDED if one_sided else 1), self.alias_limit
+    def limits(self, method: str) -> tuple[float, float]:
+        """The wavenumbers between which a method can be trusted."""
+        return self.half_power * _LONGEST_WAVES[method], self.alias_limit
 
 
 def array_response(positions_m: NDArray, wavenumbers: NDArray) -> NDArray:

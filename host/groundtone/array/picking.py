@@ -60,11 +60,6 @@ def densest(picks: Picks, lowest: float, radius: float) -> Point | None:
     return Point(picks.frequency_hz, float(velocity), float(velocity * spread), float(excess))
 
 
-def one_sided(picks: list[Picks]) -> bool:
-    """Whether, at each of these frequencies, most waves come from one side."""
-    return bool(picks) and np.mean([abs(np.exp(1j * np.radians(p.azimuth_deg)).mean()) for p in picks]) > 0.6
-
-
 def _continues(low: Point, high: Point) -> bool:
     """Velocity may fall steeply with frequency, but rises only slowly: a jump is an alias or another mode."""
     step, change = np.log(high.frequency_hz / low.frequency_hz), np.log(high.velocity_m_s / low.velocity_m_s)

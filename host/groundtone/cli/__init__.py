@@ -27,6 +27,7 @@ _COMMANDS = {
     "survey": "map many sites: periods, amplification, Kg, depth and sections",
     "array": "measure Rayleigh-wave dispersion with an array of stations",
     "model": "compute what a layered ground model predicts",
+    "invert": "find Vs profiles from dispersion and H/V, at a site or under a survey",
 }
 
 

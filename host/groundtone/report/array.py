@@ -23,7 +23,7 @@ def _layout(axes: Axes, result: ArrayResult) -> None:
 
 
 def _response(axes: Axes, result: ArrayResult) -> None:
-    limits = result.wavenumber_limits
+    limits = result.geometry.limits(result.method)
     axis = np.linspace(-1.4, 1.4, 241) * limits[1]
     power = array_response(result.geometry.positions_m, np.stack(np.meshgrid(axis, axis), axis=-1))
     axes.pcolormesh(axis, axis, power, cmap="Greys", vmin=0, vmax=1, rasterized=True)

@@ -85,13 +85,17 @@ class HvFit:
         """The observed curve under the theory's definition of H."""
         return self.observed.hv * HORIZONTALS[THEORIES[self.theory]] / HORIZONTALS[self.observed.horizontal]
 
+    def log_measured(self, frequency_hz: NDArray) -> NDArray:
+        """NaN outside the measured band."""
+        known = np.log(self.observed.frequency_hz), np.log(self.measured)
+        return np.interp(np.log(frequency_hz), *known, left=np.nan, right=np.nan)
+
     def grid_hz(self, step: float) -> NDArray:
         return self.observed.f0_hz * np.exp(np.arange(*np.log(BAND), step))
 
     def compare(self, curves: NDArray, frequency_hz: NDArray) -> Comparison:
         """`curves` has shape (..., floors, frequencies). Frequencies that were not measured count for nothing."""
-        known = np.log(self.observed.frequency_hz), np.log(self.measured)
-        measured = np.interp(np.log(frequency_hz), *known, left=np.nan, right=np.nan)
+        measured = self.log_measured(frequency_hz)
         weight = np.isfinite(measured) / max(1, np.isfinite(measured).sum())
         difference = np.nan_to_num(measured) - curves
         log_gain = _GAIN_SHRINK * (difference @ weight)

@@ -15,6 +15,7 @@ from groundtone_core.presets import DEFAULTS
 
 # Mean amplitude of each way of combining N and E, when both are Gaussian and as strong as each other.
 HORIZONTALS = {"vector": 1.329, "quadratic": 0.940, "geometric": 0.822}
+_LARGEST_CURVE_BYTES = 2**20
 _COLUMNS = {
     "frequency_hz": "(frequency|freq|f)(hz)?",
     "hv": "hv|hvsr|hvratio|ratio|average|mean|median|amplitude",
@@ -77,6 +78,19 @@ def from_result(result: dict) -> ObservedHv:
         name, frequency_hz, hv, result["f0_hz"], settings["horizontal"], bandwidth, warnings
     )
     return observed.within(*result["usable_band_hz"]) if result["usable_band_hz"] else observed
+
+
+def is_curve(path: Path) -> bool:
+    """Whether a file holds a finished H/V curve, and not a recording."""
+    if path.suffix.lower() in (".hv", ".json"):
+        return True
+    if not path.is_file() or path.stat().st_size > _LARGEST_CURVE_BYTES:
+        return False
+    try:
+        columns = read_columns(path, _COLUMNS)
+    except InputError:
+        return False
+    return bool(columns.index) or len(columns.rows[0].cells) == 2
 
 
 def read_hv(path: Path, horizontal: str | None = None) -> ObservedHv:

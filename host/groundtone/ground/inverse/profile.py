@@ -1,6 +1,7 @@
 """The outcome of an inversion: many models that fit, never one."""
 
 import json
+import re
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,9 @@ class Range:
     @classmethod
     def of(cls, values: ArrayLike) -> "Range":
         return cls(*np.quantile(np.asarray(values), _QUANTILES).tolist())
+
+    def __format__(self, spec: str) -> str:
+        return f"{self.median:{spec}} ({self.low:{spec}}-{self.high:{spec}})"
 
 
 def vs_at(model: Model, depth_m: NDArray) -> NDArray:
@@ -59,6 +63,14 @@ class Profile:
         reached = [depth for depth in depths if depth is not None]
         return Range.of(reached) if len(reached) >= 0.9 * len(depths) else None
 
+    @property
+    def depth_range_m(self) -> Range:
+        return Range.of(self.depths_m())
+
+    def depths_m(self) -> NDArray:
+        """Each model's depth to bedrock, or to its half-space if it has none."""
+        return np.array([m.bedrock_depth_m(self.bedrock_vs_m_s) or m.tops_m[-1] for m in self.models])
+
     def vs_range(self, depth_m: NDArray) -> NDArray:
         """Low, median and high Vs, shape (3, depths)."""
         return np.quantile([vs_at(model, depth_m) for model in self.models], _QUANTILES, axis=0)
@@ -85,6 +97,11 @@ class Profile:
             "range": {"depth_m": depth_m.tolist(), "low_m_s": low, "median_m_s": median, "high_m_s": high},
             "models": [asdict(model) for model in self.models],
         }
+
+
+def holds_velocities(path: Path) -> bool:
+    """Whether a file is a profile or a model, and not a dispersion curve."""
+    return bool(re.search(rf"{KIND}|\bvp(\b|_)", read_text(path), re.IGNORECASE))
 
 
 def read_velocities(path: Path) -> tuple[Model, ...]:

@@ -65,6 +65,12 @@ class Library:
             raise InputError(
                 f"the velocities have no soil over bedrock of {self.bedrock_vs_m_s:.0f} m/s; see --bedrock"
             )
+        self.warnings: tuple[str, ...] = ()
+        if self.bedrock_vs_m_s < bedrock_vs_m_s:
+            self.warnings = (
+                f"the velocities do not reach {bedrock_vs_m_s:.0f} m/s, so bedrock is taken as"
+                f" {self.bedrock_vs_m_s:.0f} m/s",
+            )
         usable = [(m, depth) for m in models if (depth := m.bedrock_depth_m(self.bedrock_vs_m_s))]
         draws = Sobol(max(len(model.vs_m_s) for model in models), seed=seed).random(SHAPES).clip(0.001, 0.999)
         self.shapes: list[Model] = []
