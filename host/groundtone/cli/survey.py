@@ -7,7 +7,7 @@ import argparse
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 from math import exp, isfinite
 from pathlib import Path
 from typing import Any
@@ -15,8 +15,10 @@ from typing import Any
 from joblib import parallel_config
 from tqdm import tqdm
 
+from groundtone.cli.hv_options import _add_processing, number
 from groundtone.cli.output import emit, say, warn
 from groundtone.errors import GroundtoneError, InputError
+from groundtone.hv import Settings
 from groundtone.report.survey import Panel, publish
 from groundtone.report.survey.publish import PAGE
 from groundtone.report.survey.style import printable
@@ -53,7 +55,7 @@ _LISTED = 10
 
 
 def _not_negative(text: str) -> float:
-    value = float(text)
+    value = number(text)
     if not (isfinite(value) and 0 <= value < 1e7):
         raise argparse.ArgumentTypeError(f"{text} is out of range")
     return value
@@ -62,13 +64,14 @@ def _not_negative(text: str) -> float:
 def _positive(text: str) -> float:
     if _not_negative(text) < 1e-3:
         raise argparse.ArgumentTypeError(f"{text} is too small")
-    return float(text)
+    return number(text)
 
 
 _positive.__name__ = _not_negative.__name__ = "number"  # argparse names the type in its messages
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "groundtone survey FOLDER|TABLE... --out DIR [options]"
     parser.add_argument(
         "inputs", nargs="+", type=Path, metavar="FOLDER|TABLE", help="recordings, .hv files or results"
     )
@@ -85,20 +88,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="the code page of a table that is not Unicode")
 
     add = parser.add_argument_group("maps and sections").add_argument
+    add("--title", metavar="TEXT", help="the survey's name (default: the folder's or the table's)")
     add("--all-sites", action="store_true", help="grid also the sites that are not clear")
     add("--keep-far", action="store_true", help="map also the sites far from all others")
     add("--cell", type=_positive, metavar="M", help="the grid's cell size")
     add("--reach", type=_positive, metavar="M", help="how far from a site the grid is filled")
-    add(
-        "--smoothing", type=_not_negative, metavar="S", help="0 honours every site (default: cross-validated)"
-    )
+    add("--nugget", type=_not_negative, metavar="S", help="0 honours every site (default: cross-validated)")
     add(
         "--section",
         nargs="+",
         action="append",
         default=[],
         metavar="POINT",
-        help="a line through site names, LAT LON or X Y points, a table's points, or `all` sites; may be repeated",
+        help="a line through site names, LAT LON or X Y points, a table's points, or `all` sites",
     )
     add("--section-width", type=_positive, metavar="M", help="how far to each side a section takes sites")
 
@@ -106,7 +108,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = group.add_mutually_exclusive_group().add_argument
     add("--vs", type=_positive, metavar="M_S", help="the sediment's mean shear velocity: h = Vs / 4 f0")
     add("--bedrock-vs", type=_positive, metavar="M_S", help="the bedrock's: h = Vb / 4 A0 f0")
-    add("--power-law", type=float, nargs=2, metavar=("A", "B"), help="a known law h = A f0^B")
+    add("--power-law", type=number, nargs=2, metavar=("A", "B"), help="a known law h = A f0^B")
     add("--boreholes", type=Path, metavar="TABLE", help="fit that law to these depths")
     add = group.add_argument
     add(
@@ -120,6 +122,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="M",
         help="to its site (default 50)",
     )
+
+    add = parser.add_argument_group("recordings", "As for `groundtone hv`.").add_argument
+    add("--rate", type=number, metavar="HZ", help="samples a second, where the files do not say")
+    add("--columns", metavar="Z,N,E", help="their order, where the files do not say")
+    add("--channels", metavar="PATTERN", help="which sensor of files that hold several")
+    _add_processing(parser)
 
     add = parser.add_argument_group("parallel work").add_argument
     add("--jobs", type=int, default=-1, metavar="N", help="processes (default: one a core)")
@@ -177,19 +185,20 @@ def load(args: argparse.Namespace) -> Job:
     store = Store(args.out)
     columns = {role: getattr(args, role) for role in _COLUMNS if getattr(args, role) is not None}
     accept = tuple(word.strip() for word in args.accept.split(",") if word.strip())
+    changes = {f.name: value for f in fields(Settings) if (value := getattr(args, f.name, None)) is not None}
     lines = [Path(words[0]) for words in args.section if len(words) == 1]
     survey = load_survey(
         args.inputs,
         sites=args.sites,
         table=TableOptions(columns, args.crs, args.sheet, args.encoding, accept),
-        processing=Processing(),
+        processing=Processing(changes, args.rate, args.columns, args.channels),
         store=store,
         keep_far=args.keep_far,
         apart=[*lines, *filter(None, [args.boreholes])],
         progress=lambda results, total: tqdm(results, total=total, unit="site", leave=False, disable=None),
     )
-    survey = _with_depths(args, survey)
-    gridding = Gridding(args.cell, args.reach, args.smoothing, args.all_sites)
+    survey = _with_depths(args, replace(survey, name=args.title or survey.name))
+    gridding = Gridding(args.cell, args.reach, args.nugget, args.all_sites)
     return Job(survey, store, gridding, sections_of(survey, args.section, args.section_width))
 
 
@@ -201,7 +210,7 @@ def _map_json(layer: Layer) -> dict[str, Any]:
             **asdict(grid.layout),
             **({f"{name}_factor": exp(miss) for name, miss in misses.items()} if grid.log else misses),
             "places": grid.positions,
-            "smoothing": grid.smoothing,
+            "nugget": grid.nugget,
             "informative": bool(grid.informative),
         }
     return entry
@@ -223,7 +232,8 @@ def _summary(job: Job, layers: Sequence[Layer]) -> Iterator[str]:
     if not any(site.depth for site in survey.sites) and any(site.f0_hz for site in survey.sites):
         yield "depth: not mapped; give --vs, --bedrock-vs, --power-law or --boreholes"
     yield from (f"section {s.name}: {len(s.sites)} sites along {s.length_m:,.0f} m" for s in job.sections)
-    yield f"{len(job.store.written)} files written, {len(job.store.kept)} unchanged; open {job.store.folder / PAGE}"
+    store = job.store
+    yield f"{len(store.written)} files written, {len(store.kept)} unchanged; open {store.folder / PAGE}"
 
 
 def finish(
@@ -234,7 +244,7 @@ def finish(
     layers = [*standard_layers(survey, job.gridding, job.store), *layers]
     doubtful = sum(not site.trusted and site.f0_hz is not None for site in survey.sites)
     if doubtful and not args.all_sites and 2 * doubtful >= len(survey.sites):
-        hint = f"{doubtful} of {len(survey.sites)} sites have a peak that is not clear; --all-sites grids them too"
+        hint = f"{doubtful} of {len(survey.sites)} peaks are not clear; --all-sites grids them too"
         survey = replace(survey, warnings=(*survey.warnings, hint))
     files = publish(survey, job.store, layers, job.sections, panels)
     warnings = [*survey.warnings, *job.store.warnings]

@@ -10,7 +10,7 @@ _WORD = re.compile(r'"[^"]*"|\S+')
 
 
 def split_words(line: str) -> list[str]:
-    """The cells of a line, with a unit in brackets joined to its name, an error to its value, and an angle whole."""
+    """The cells of a line, keeping together a name and its unit, a value and its error, and an angle."""
     cells: list[str] = []
     for word in Dialect(None).split(line):
         last = cells[-1] if cells else ""

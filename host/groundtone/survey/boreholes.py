@@ -21,7 +21,7 @@ DEFAULT_REACH_M = 50.0
 def read_boreholes(
     path: Path, survey: Survey, reach_m: float = DEFAULT_REACH_M, depth_column: str | None = None
 ) -> tuple[list[Borehole], list[Skipped]]:
-    """A borehole takes the table's own f0; else that of the nearest clear site; else of the site of its name."""
+    """A borehole takes the table's f0; else the nearest clear site's; else that of the site of its name."""
     table = read_table(path, TableOptions({"depth": depth_column} if depth_column else {}))
     if "depth" not in table.roles:
         raise InputError(f"{path}: found no depth; name it with --borehole-depth. It has: {table.listing()}")
@@ -60,7 +60,7 @@ def read_boreholes(
                 site = namesakes[0]
                 hole = replace(hole, f0_hz=site.f0_hz or 0, site=site.name, x_m=site.x_m, y_m=site.y_m)
             elif placed and len(clear):
-                fault = f"the nearest clear site is {distance.min():,.0f} m away, beyond --borehole-reach {reach_m:g}"
+                fault = f"the nearest clear site is {distance.min():,.0f} m away, beyond --borehole-reach"
             else:
                 fault = "it has no f0, and no single clear site has its position or its name"
         if fault:

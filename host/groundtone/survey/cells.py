@@ -11,7 +11,8 @@ _EMPTY = re.compile(
 _PART = r"\d+(?:[.,]\d*)?"
 # A number may carry a unit, an error or a footnote's mark. A range or a bound is not a number.
 _ANNOTATED = re.compile(
-    rf"[~≈']?\s*([-+]?[\d.,' ]*\d)\s*(?:(?:±|\+/?-)\s*{_PART}|\(±?\s*{_PART}\))?\s*(?:hz|s|sec|m ?[en]?)?\s*[*†‡]*",
+    rf"[~≈']?\s*([-+]?[\d.,' ]*\d)\s*(?:(?:±|\+/?-)\s*{_PART}|\(±?\s*{_PART}\))?"
+    r"\s*(?:hz|s|sec|m ?[en]?)?\s*[*†‡]*",
     re.I,
 )
 _ANGLE = re.compile(
@@ -30,7 +31,7 @@ def is_empty(cell: str) -> bool:
 
 
 def number(cell: str, dialect: Dialect | None = None) -> float | None:
-    """Without a dialect the value is taken to be too small for thousands, so either mark is the decimal one."""
+    """Without a dialect the value is taken to be under a thousand, so either mark is the decimal one."""
     if is_empty(cell):
         return None
     annotated = _ANNOTATED.fullmatch(cell)

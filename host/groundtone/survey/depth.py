@@ -118,6 +118,7 @@ def fit_boreholes(boreholes: Sequence[Borehole], error: float | None = None) -> 
         text = f"h = {a:.1f} f0^{b:.2f} (exponent ± {b_error:.2f}) from {count} boreholes"
     else:
         scatter = max(scatter, _stated(error)[0])
-        text = f"h = Vs / 4 f0 with Vs = {4 * a:.0f} m/s from {count} borehole(s), too few or alike for a power law"
+        text = f"h = Vs / 4 f0 with Vs = {4 * a:.0f} m/s from {count} borehole(s)"
+        text += ", too few or too alike for a power law"
     text += f", within a factor of {exp(scatter):.2f}"
     return DepthLaw(a, b, scatter, text, False, tuple(boreholes), b_error)

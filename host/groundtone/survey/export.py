@@ -129,9 +129,7 @@ def write_geotiff(path: Path, grid: Grid, frame: Frame, title: str, unit: str = 
         raster.set_band_description(1, title)
         raster.set_band_unit(1, unit)
         error = {"error_factor": np.exp(grid.error)} if grid.log else {"error": grid.error}
-        raster.update_tags(
-            groundtone_format=FORMAT, reach_m=layout.reach_m, smoothing=grid.smoothing, **error
-        )
+        raster.update_tags(groundtone_format=FORMAT, reach_m=layout.reach_m, nugget=grid.nugget, **error)
 
 
 def csv_projection(frame: Frame) -> str:

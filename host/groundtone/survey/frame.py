@@ -52,7 +52,7 @@ def transform(source: CRS, target: CRS, x: ArrayLike, y: ArrayLike) -> tuple[NDA
 
 @dataclass(frozen=True)
 class Frame:
-    """`crs` is None for metres that are tied to no place on Earth. `given` is the system of the user's table."""
+    """`crs` is None for metres tied to no place on Earth. `given` is the system of the user's table."""
 
     crs: CRS | None = None
     given: CRS | None = None

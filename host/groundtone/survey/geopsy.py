@@ -1,6 +1,8 @@
 """Geopsy's `.hv` curves, judged by the same rules as a recording."""
 
+import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +18,8 @@ from groundtone_core.peaks import search_ranges
 from groundtone_core.presets import DEFAULTS, GRID_POINTS
 from groundtone_core.site import vulnerability_index
 from groundtone_core.verdict import decide
+
+RESULT_ENDING = "-hv.json"
 
 _CYCLES = 10  # SESAME: a window must hold ten periods
 _SAME_PEAK = 1.15
@@ -52,7 +56,7 @@ def _columns(text: str, path: Path) -> NDArray:
     return found[np.unique(found[:, 0], return_index=True)[1]].T
 
 
-def read_geopsy(path: Path, band_hz: tuple[float, float] | None = None) -> Site:
+def _judged(path: Path, band_hz: tuple[float, float] | None) -> Site:
     """The window's length, the smoothing and the definition of H come from the `.log` file beside it."""
     text = read_text(path)
     frequency, hv, sigma = _columns(text, path)
@@ -77,7 +81,7 @@ def read_geopsy(path: Path, band_hz: tuple[float, float] | None = None) -> Site:
     grid = inside if as_it_is else np.geomspace(low, high, GRID_POINTS)
     curve = Curve(grid, *(np.exp(np.interp(np.log(grid), np.log(frequency), np.log(c))) for c in (hv, sigma)))
 
-    # The windows' own peaks are known only near the peaks that Geopsy followed; elsewhere that criterion fails.
+    # The windows' own peaks are known only near those that Geopsy followed; elsewhere that criterion fails.
     followed = [values for values in _fields(text, "f0 from windows") if len(values) >= 3]
     spread = [
         min(((v[2] - v[1]) / 2 for v in followed if grid[a] <= v[0] <= grid[b - 1]), default=np.inf)
@@ -119,3 +123,18 @@ def read_geopsy(path: Path, band_hz: tuple[float, float] | None = None) -> Site:
         horizontal=_HORIZONTALS.get(horizontal[1].lower()) if horizontal else None,
         warnings=(*warnings, *decision.warnings),
     )
+
+
+def read_geopsy(path: Path, band_hz: tuple[float, float] | None = None) -> Site:
+    """A curve that `groundtone hv` wrote keeps the result beside it, which saw the instrument's noise too."""
+    site = _judged(path, band_hz)
+    try:
+        own = json.loads(path.with_name(path.stem + RESULT_ENDING).read_bytes())
+        known = {key: own[key] for key in ("f0_hz", "amplitude", "kg", "verdict", "reason")}
+        peaks = tuple(Peak(peak["f0_hz"], peak["amplitude"]) for peak in own["peaks"])
+        site = replace(site, horizontal=own["settings"]["horizontal"])
+        if band_hz is None or own["verdict"] == "too_quiet":
+            site = replace(site, **known, peaks=peaks, warnings=tuple(own["warnings"]))
+    except (OSError, ValueError, KeyError, TypeError):
+        pass
+    return site

@@ -24,7 +24,7 @@ MAX_CELLS = 25_000_000
 
 _CELLS_ACROSS = (300, 2000)
 _SAME_PLACE = 0.02  # of the spacing
-_SMOOTHINGS = (0.0, 0.1, 0.3, 1.0, 3.0)  # nuggets, in spacings
+_NUGGETS = (0.0, 0.1, 0.3, 1.0, 3.0)  # nuggets, in spacings
 _WORTHWHILE = 0.03
 _ONE_TILE, _TILE, _MARGIN, _TRIAL_TILES = 500, 100, 24, 10
 
@@ -69,7 +69,7 @@ class Grid:
     log: bool
     error: float
     spread: float
-    smoothing: float
+    nugget: float
     positions: int
     predicted: NDArray
 
@@ -163,7 +163,7 @@ def leave_one_out(points: NDArray, values: NDArray, nugget_m: float) -> NDArray:
     return inverse @ values / np.diag(inverse)
 
 
-def _least_smoothing(points: NDArray, values: NDArray, tiles: list[tuple[NDArray, NDArray]]) -> float:
+def _least_nugget(points: NDArray, values: NDArray, tiles: list[tuple[NDArray, NDArray]]) -> float:
     """The least smoothing that predicts about as well as the best. `points` are in spacings."""
     trial = tiles[:: ceil(len(tiles) / _TRIAL_TILES)]
     errors = [
@@ -172,11 +172,11 @@ def _least_smoothing(points: NDArray, values: NDArray, tiles: list[tuple[NDArray
                 [leave_one_out(points[near], values[near], s)[np.isin(near, own)] for own, near in trial]
             )
         )
-        for s in _SMOOTHINGS
+        for s in _NUGGETS
     ]
     # The errors are themselves uncertain, and the more so the fewer the sites.
     enough = min(errors) * (1 + max(_WORTHWHILE, (2 * len(points)) ** -0.5))
-    return next(s for s, error in zip(_SMOOTHINGS, errors, strict=True) if error <= enough)
+    return next(s for s, error in zip(_NUGGETS, errors, strict=True) if error <= enough)
 
 
 def _fit_tile(points: NDArray, values: NDArray, cells: NDArray, nugget: float) -> tuple[NDArray, NDArray]:
@@ -201,12 +201,12 @@ def grid_values(
     layout: Layout | None = None,
     *,
     log: bool = False,
-    smoothing: float | None = None,
+    nugget: float | None = None,
     barren_m: ArrayLike = (),
 ) -> Grid | None:
     """Grid any finite value that sites have. None if they stand at fewer than three places.
 
-    With `log`, logarithms are interpolated. `smoothing` is the nugget in site spacings: 0 honours every
+    With `log`, logarithms are interpolated. `nugget` smooths, and is in site spacings: 0 honours every
     value, and None lets the cross-validation choose. `barren_m`, of shape (n, 2), lists places where the
     quantity does not exist, such as rock for a period; cells nearer to one than to any value stay blank.
     """
@@ -235,9 +235,9 @@ def grid_values(
         probes = np.vstack([points[own], cells[part[:: 1 + len(part) // _TILE]]])
         tiles.append((own, np.union1d(own, tree.query(probes, k=min(_MARGIN, len(points)))[1])))
 
-    smoothing = _least_smoothing(points, known, tiles) if smoothing is None else smoothing
+    nugget = _least_nugget(points, known, tiles) if nugget is None else nugget
     fits = Parallel(prefer="threads")(
-        delayed(_fit_tile)(points[near], known[near], cells[part], smoothing)
+        delayed(_fit_tile)(points[near], known[near], cells[part], nugget)
         for (_, near), part in zip(tiles, parts, strict=True)
     )
     surface, miss = np.full(layout.rows * layout.columns, np.nan), np.empty(len(known))
@@ -251,7 +251,7 @@ def grid_values(
         log,
         error=float(np.sqrt(np.mean(miss**2))),
         spread=float(known.std() * len(known) / (len(known) - 1)),
-        smoothing=smoothing,
+        nugget=nugget,
         positions=len(known),
         predicted=undo(known - miss)[place],
     )

@@ -18,7 +18,7 @@ _NUMBERED = re.compile(r"\W*(?:col(?:umn)?|field)?\.?\s*(\d+)\s*[-:=.)\s]\s*(\D.
 
 @dataclass(frozen=True)
 class Header:
-    """It spans the lines from `first_line` to `last_line`. The higher `score`, the likelier it is the header."""
+    """A candidate for the header. The higher its `score`, the likelier it is."""
 
     names: tuple[str, ...]
     first_line: int

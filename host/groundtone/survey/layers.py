@@ -23,7 +23,7 @@ class Gridding:
 
     cell_m: float | None = None
     reach_m: float | None = None
-    smoothing: float | None = None
+    nugget: float | None = None
     all_sites: bool = False
 
 
@@ -93,7 +93,7 @@ def make_layer(
     used = wanted & np.isfinite(numbers)
     flat = np.array([of_peak and site.verdict == "flat" and not site.far for site in survey.sites]) & ~used
     layout = layout_of(survey, gridding)
-    made_from = fingerprint(points[used], numbers[used], points[flat], layout, log, gridding.smoothing)
+    made_from = fingerprint(points[used], numbers[used], points[flat], layout, log, gridding.nugget)
     names = [item.name for item in fields(Grid) if item.name != "layout"]
     if known := store and store.recall_arrays(f"grid-{key}", made_from):
         stored: dict[str, Any] = {n: known[n] if known[n].ndim else known[n].item() for n in names}
@@ -101,7 +101,7 @@ def make_layer(
     else:
         x, y = points[used].T
         grid = grid_values(
-            x, y, numbers[used], layout, log=log, smoothing=gridding.smoothing, barren_m=points[flat]
+            x, y, numbers[used], layout, log=log, nugget=gridding.nugget, barren_m=points[flat]
         )
         if store and grid:
             store.remember_arrays(f"grid-{key}", made_from, **{name: getattr(grid, name) for name in names})
@@ -120,7 +120,7 @@ def _depth_note(survey: Survey) -> str:
 def standard_layers(
     survey: Survey, gridding: Gridding | None = None, store: Store | None = None
 ) -> list[Layer]:
-    """The column chosen with `--value` first; then period, amplification, Kg and depth, where sites have them."""
+    """The `--value` column first; then period, amplification, Kg and depth, where sites have them."""
     kinds = [
         ("period", "Peak period", "s", "period_s", ""),
         ("amplitude", "Amplification A0", "", "amplitude", ""),

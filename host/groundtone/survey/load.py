@@ -10,13 +10,13 @@ import numpy as np
 from pyproj import CRS, Geod
 
 from groundtone.errors import InputError
-from groundtone.survey.columns import RESULTS, TableOptions
+from groundtone.survey.columns import RESULTS, TableOptions, axes_of
 from groundtone.survey.depth import DepthLaw
 from groundtone.survey.frame import WGS84, Frame, locate, parse_crs, transform
 from groundtone.survey.matching import Matcher, names_of
 from groundtone.survey.positions import Positions, read_positions
 from groundtone.survey.recordings import Measured, Processing, Progress, is_curve_file, measure
-from groundtone.survey.rows import read_results, with_notes
+from groundtone.survey.rows import read_results, read_verdicts, with_notes
 from groundtone.survey.site import Site, Skipped
 from groundtone.survey.sources import Sources, find_sources
 from groundtone.survey.store import Store
@@ -126,13 +126,14 @@ def _moved(site: Site, place: Site) -> Site:
 
 
 def _from_recordings(measured: Measured, table: Table | None, options: TableOptions) -> _Gathered:
-    """The table's position wins over a recording's own."""
+    """The table's position wins over a recording's own, and its verdict can set a clear site aside."""
     found = _Gathered(skipped=list(measured.skipped), crs=parse_crs(options.crs) if options.crs else None)
     local = found.crs is None and all(site.latitude is None for site, _ in measured.sites)
     if table:
         positions, matcher = read_positions(table, options.crs), Matcher(table)
         found.warnings += [*table.warnings, *positions.warnings]
         found.crs, local = positions.crs, positions.crs is None
+        verdicts = read_verdicts(table, options) or {}
     claimed: set[int] = set()
     for site, paths in measured.sites:
         place: Site | str = "give a table of positions with --sites"
@@ -144,6 +145,8 @@ def _from_recordings(measured: Measured, table: Table | None, options: TableOpti
             row = next(table.rows[index] for index in rows if positions.places[index] is place)
             used = {index for role, index in table.roles.items() if role not in (*RESULTS, "verdict")}
             site = replace(_moved(site, place), name=table.cell(row, "name") or site.name)
+            if site.trusted and (verdict := verdicts.get(table.cell(row, "verdict"), "clear")) != "clear":
+                site = replace(site, verdict=verdict, reason=f"so {table.source(row)} says")
             found.sites.append(with_notes(site, table, row, used))
         elif own := _own_position(site, found.crs, local):
             found.sites.append(own)
@@ -173,9 +176,11 @@ def _table_for(measured: Measured, tables: Sequence[Table]) -> Table | None:
     counts = []
     for table in tables:
         matcher = Matcher(table)
-        counts.append(
-            sum(bool(matcher.rows(names_of(s.name, p), p[0].parent.name)) for s, p in measured.sites)
+        placed = {i for i, row in enumerate(table.rows) if table.cell(row, axes_of(table.roles)[0])}
+        matches = (
+            matcher.rows(names_of(site.name, paths), paths[0].parent.name) for site, paths in measured.sites
         )
+        counts.append(sum(not placed.isdisjoint(rows) for rows in matches))
     best = [table for table, count in zip(tables, counts, strict=True) if count == max(counts)]
     if best and not max(counts) and (len(best) > 1 or any(site.placed for site, _ in measured.sites)):
         return None

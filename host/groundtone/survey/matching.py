@@ -38,7 +38,7 @@ class Matcher:
     def rows(self, names: Sequence[str], folder: str = "") -> list[int]:
         """The rows under the first name that has any. Failing that, those named by a part of a name.
 
-        A part must hold a letter or be the name's only number, so that row 11 is not taken for a date's month.
+        A part must hold a letter or be the name's only number, so that no row is named by a date's month.
         """
         for name in names:
             if name in self._exact:

@@ -1,6 +1,7 @@
 """The positions in a table: what system they are in, and where that puts each row."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,7 +15,7 @@ from groundtone.survey.columns import axes_of
 from groundtone.survey.frame import WGS84, Frame, parse_crs, transform, utm
 from groundtone.survey.site import Site
 from groundtone.survey.table import Table
-from groundtone.survey.vocabulary import meaning_of, metres_per_unit, words_of
+from groundtone.survey.vocabulary import metres_per_unit, words_of
 
 _EPSG = re.compile(r"EPSG\W{0,3}(?:code\W{0,3})?(\d{4,5})", re.I)
 _UTM = re.compile(r"UTM[\W_]*(?:zone|zona|fuso|huso)?[\W_]*(\d{1,2}\s*(?:north|south|[C-X]))(?![a-z])", re.I)
@@ -88,7 +89,7 @@ def _looks_like_degrees(points: NDArray) -> bool:
 
 
 def _zone_crs(zone: str, northing_m: float) -> CRS | None:
-    """33N, 48 south or 48M. As a latitude band, S lies north of the equator, which the northing gives away."""
+    """33N, 48 south or 48M. The latitude band S lies north of the equator, as its northings show."""
     match = _ZONE.fullmatch(zone.strip())
     if not match or not 1 <= int(match[1]) <= 60:
         return None
@@ -140,92 +141,88 @@ def _as_degrees(table: Table, points: NDArray, usable: NDArray, warnings: list[s
 
 
 def _as_metres(table: Table, points: NDArray, usable: NDArray, crs: CRS | None, notes: list[str]) -> NDArray:
-    scale = metres_per_unit(table.names[axes_of(table.roles)[0]])
+    title = table.names[axes_of(table.roles)[0]]
+    scale = metres_per_unit(title)
     if crs is None:
         return points * scale
     if scale != 1 and abs(scale / crs.axis_info[0].unit_conversion_factor - 1) > 1e-3:
         points = points * scale / crs.axis_info[0].unit_conversion_factor
     x, y = points[usable].T
-    meaning = meaning_of(table.names[axes_of(table.roles)[0]])
-    lettered = bool(meaning and meaning.role == "east") and "x" in words_of(
-        table.names[axes_of(table.roles)[0]]
-    )
-    if _within(crs, x, y):
-        if lettered and crs.axis_info[0].abbrev == "X" and crs.axis_info[0].direction == "north":
-            if _within(crs, y, x):
-                notes.append(
-                    f"{table.label}: X is read as north, as {crs.name} defines it; --x and --y choose"
-                )
-                return points[:, ::-1]
-        return points
-    if _within(crs, y, x):
-        notes.append(
-            f"{table.label}: the two coordinates were exchanged, since only so do they fit {crs.name}"
-        )
+    first, straight, swapped = crs.axis_info[0], _within(crs, x, y), _within(crs, y, x)
+    # Gauss-Krüger and Japanese planes call the northing X.
+    x_is_north = "x" in words_of(title) and (first.abbrev, first.direction) == ("X", "north")
+    if swapped and (x_is_north or not straight):
+        notes.append(f"{table.label}: {title} is read as the northing, to fit {crs.name}")
         return points[:, ::-1]
+    if straight:
+        return points
     raise InputError(
         f"{table.path}: coordinates such as {x[0]:.10g}, {y[0]:.10g} lie outside the area of {crs.name}; "
         "check --crs, or give `--crs local`"
     )
 
 
-def read_positions(table: Table, crs_text: str | None, beside: Frame | None = None) -> Positions:
-    """`crs_text` is the user's word. A table `beside` a survey is in that survey's system unless it says not."""
-    cells, named_degrees = _cells(table)
-    if beside and beside.crs is None and not named_degrees:
-        crs_text = "local"
-    chosen = parse_crs(crs_text) if crs_text else None
-    points = _array([[angle(cell) for cell in both] for both in cells])
-    metres = _array([[number(cell, table.dialect) for cell in both] for both in cells])
-    usable = np.isfinite(points).all(axis=1) & points.any(axis=1)
-    in_range = (
-        _mostly(np.abs(points[usable]).max(axis=1, initial=0) <= 360)
-        and usable.sum() * 2 >= np.isfinite(metres).all(axis=1).sum() - (metres == 0).all(axis=1).sum()
-    )
-    named_degrees = named_degrees or any(is_marked_angle(east) for east, _ in cells[:50])
-    notes: list[str] = []
+def _in_degrees(table: Table, angles: NDArray, metres: NDArray, named: bool, crs_text: str | None) -> bool:
+    """`named` says that the header or the cells call the coordinates degrees. Their size must agree."""
+    small = angles[(np.abs(angles) <= 360).all(axis=1) & angles.any(axis=1)]
+    large = np.isfinite(metres).all(axis=1) & (np.abs(metres) > 360).any(axis=1)
+    in_range, chosen = len(small) > large.sum(), parse_crs(crs_text) if crs_text else None
     if chosen is not None and chosen.is_geographic:
-        if not in_range and np.isfinite(metres).any():
+        if large.any() and not in_range:
             raise InputError(f"{table.path}: its coordinates are not degrees, as --crs {crs_text} needs")
-        in_degrees = True
-    elif named_degrees:
-        in_degrees = in_range and not (crs_text and chosen is None)
-    else:
-        stated = any(
-            word in ("m", "km", "ft") for i in axes_of(table.roles) for word in words_of(table.names[i])
-        )
-        in_degrees = in_range and not crs_text and not stated and _looks_like_degrees(points[usable])
-        if in_degrees:
+        return True
+    if named:
+        return (in_range or not large.any()) and not (crs_text and chosen is None)
+    units = {word for index in axes_of(table.roles) for word in words_of(table.names[index])}
+    return in_range and not crs_text and not units & {"m", "km", "ft"} and _looks_like_degrees(small)
+
+
+def _table_crs(table: Table, northing_m: float) -> tuple[CRS | None, list[CRS | None]]:
+    """The projected system that a table names, and each row's own if a column gives UTM zones."""
+    zones = [_zone_crs(table.cell(row, "zone"), northing_m) for row in table.rows]
+    if northing_m > 1e5 and _mostly(np.array([zone is not None for zone in zones])):
+        commonest = Counter(id(zone) for zone in zones if zone).most_common(1)[0][0]
+        return next(zone for zone in zones if id(zone) == commonest), zones
+    return _stated_crs(table, northing_m), []
+
+
+def read_positions(table: Table, crs_text: str | None, beside: Frame | None = None) -> Positions:
+    """`crs_text` is the user's word. A table `beside` a survey is in the survey's system by default."""
+    cells, named = _cells(table)
+    named = named or any(is_marked_angle(east) for east, _ in cells[:50])
+    if beside and beside.crs is None and not named:
+        crs_text = "local"
+    crs = parse_crs(crs_text) if crs_text else None
+    angles = _array([[angle(cell) for cell in both] for both in cells])
+    metres = _array([[number(cell, table.dialect) for cell in both] for both in cells])
+    notes: list[str] = []
+    if _in_degrees(table, angles, metres, named, crs_text):
+        if not named and crs is None:
             notes.append(
                 f"{table.label}: the coordinates look like degrees; if they are metres, give --crs local"
             )
-
-    crs: CRS | None
+        crs = next(c for c in (crs, beside.given if beside else None, WGS84) if c and c.is_geographic)
+        points = _as_degrees(table, angles, np.isfinite(angles).all(axis=1) & angles.any(axis=1), notes)
+        return Positions(_places(table, cells, points, crs, []), crs, notes)
+    usable = np.isfinite(metres).all(axis=1)
     zones: list[CRS | None] = []
-    if in_degrees:
-        crs = next(
-            c for c in (chosen, beside and beside.given, WGS84) if isinstance(c, CRS) and c.is_geographic
-        )
-        points = _as_degrees(table, points, usable, notes)
-    else:
-        usable, crs = np.isfinite(metres).all(axis=1), chosen
-        if not crs_text and usable.any():
-            northing = float(np.median(metres[usable].max(axis=1)))
-            zones = [_zone_crs(table.cell(row, "zone"), northing) for row in table.rows]
-            zones = (
-                zones if _mostly(np.array([zone is not None for zone in zones])) and northing > 1e5 else []
+    if not crs_text and usable.any():
+        crs, zones = _table_crs(table, float(np.median(metres[usable].max(axis=1))))
+        if (
+            crs is not None
+            and not zones
+            and not (_within(crs, *metres[usable].T) or _within(crs, *metres[usable].T[::-1]))
+        ):
+            notes.append(f"{table.label} names {crs.name}, but its coordinates do not fit there")
+            crs = None
+        if crs is not None:
+            notes.append(f"{table.label}: read in {crs.name}, which the table names; --crs chooses another")
+        elif (crs := beside.projected if beside else None) is None:
+            notes.append(
+                f"{table.label}: the coordinates are taken as local metres; if they belong to a map "
+                "projection, give its EPSG code with --crs so that a GIS can place the files"
             )
-            crs = max(filter(None, set(zones)), key=zones.count, default=None) or _stated_crs(table, northing)
-            if crs is not None:
-                notes.append(
-                    f"{table.label}: read in {crs.name}, which the table names; --crs chooses another"
-                )
-            elif (crs := beside.projected if beside else None) is None:
-                notes.append(
-                    f"{table.label}: the coordinates are taken as local metres; if they belong to a map "
-                    "projection, give its EPSG code with --crs so that a GIS can place the files"
-                )
-        points = _as_metres(table, metres, usable, crs, notes) if usable.any() else metres
+    points = _as_metres(table, metres, usable, crs, notes) if usable.any() else metres
     return Positions(_places(table, cells, points, crs, zones), crs, notes)
 
 

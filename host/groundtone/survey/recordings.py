@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,9 @@ from joblib import Parallel, delayed
 from groundtone.errors import InputError
 from groundtone.hv import Curve, Peak, Settings, analyse
 from groundtone.records import read
+from groundtone.records.reader import check_options
 from groundtone.records.sources import open_source
-from groundtone.survey.geopsy import read_geopsy
+from groundtone.survey.geopsy import RESULT_ENDING, read_geopsy
 from groundtone.survey.site import Site, Skipped
 from groundtone.survey.store import Store, fingerprint
 
@@ -29,6 +30,13 @@ class Processing:
     changes: Mapping[str, Any] = field(default_factory=dict)
     rate_hz: float | None = None
     columns: str | None = None
+    channels: str | None = None
+
+    def __post_init__(self) -> None:
+        """A bad option is one error, not a reason to skip every recording."""
+        changes = dict(self.changes)
+        Settings.from_preset(changes.pop("preset", "sesame"), **changes)
+        check_options(self.rate_hz, self.columns)
 
 
 @dataclass
@@ -46,9 +54,11 @@ def is_curve_file(path: Path) -> bool:
 
 
 def _analysed(paths: Sequence[Path], processing: Processing) -> Site:
-    recording = read(paths, processing.rate_hz, processing.columns)
-    own = Settings.from_device(recording.sidecar["settings"]) if recording.sidecar else Settings()
-    result, place = analyse(recording, replace(own, **processing.changes)), recording.position
+    recording = read(paths, processing.rate_hz, processing.columns, processing.channels)
+    result, place = (
+        analyse(recording, Settings.for_recording(recording, **processing.changes)),
+        recording.position,
+    )
     return Site(
         result.name,
         "",
@@ -76,6 +86,8 @@ def _measure(paths: Sequence[Path], processing: Processing) -> dict[str, Any] | 
             site = _analysed(paths, processing)
     except InputError as error:
         return str(error).removeprefix(f"{paths[0]}: ")
+    except Exception as error:  # whatever one file does, the rest of the survey must go on
+        return f"groundtone failed on this file ({error!r})"
     stored = {item.name: getattr(site, item.name) for item in fields(site)}
     curve = site.curve and [
         site.curve.frequency_hz.tolist(),
@@ -99,7 +111,7 @@ def _restored(stored: dict[str, Any], source: str) -> Site:
 
 def _key(paths: Sequence[Path], processing: Processing) -> tuple[str, int]:
     """From the files' contents, since copying a card changes dates and editing need not. Also their size."""
-    companions = [paths[0].with_suffix(suffix) for suffix in (".json", ".log")]
+    companions = [paths[0].with_name(paths[0].stem + ending) for ending in (".json", ".log", RESULT_ENDING)]
     parts, total = [], 0
     for path in (*paths, *filter(Path.is_file, companions)):
         with open_source(path) as (file, size):
@@ -118,7 +130,7 @@ def measure(
     store: Store | None = None,
     progress: Progress | None = None,
 ) -> Measured:
-    """One site for each group of files. The work goes to whatever backend `joblib.parallel_config` has set."""
+    """One site for each group of files. The work goes to the backend set by `joblib.parallel_config`."""
     outcomes: dict[int, dict[str, Any] | str] = {}
     pending, pending_bytes = {}, 0
     for index, paths in enumerate(groups):

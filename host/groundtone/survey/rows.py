@@ -58,8 +58,9 @@ def _quantity(table: Table, row: Row, role: str) -> float | None:
     return value * metres_per_unit(title) if role in ("depth", "elevation") else value
 
 
-def _verdicts(table: Table, accept: tuple[str, ...], demanded: bool) -> dict[str, str] | None:
+def read_verdicts(table: Table, options: TableOptions) -> dict[str, str] | None:
     """The verdict for each entry of the verdict column, or None if the column does not hold verdicts."""
+    accept = options.accept
     if "verdict" not in table.roles:
         if accept:
             raise InputError(f"{table.path}: --accept needs --verdict COLUMN; it has {table.listing()}")
@@ -77,7 +78,7 @@ def _verdicts(table: Table, accept: tuple[str, ...], demanded: bool) -> dict[str
     known = {entry: words[compact(entry)] for entry in entries if compact(entry) in words}
     if "clear" in known.values() or (known and len(known) == len(entries)):
         return {entry: known.get(entry, "unclear") for entry in entries}
-    if demanded:
+    if "verdict" in options.columns:
         raise InputError(
             f"{table.path}: {table.title('verdict')} holds {listing}; --accept says which are clear"
         )
@@ -173,7 +174,7 @@ def read_results(
     table: Table, positions: Positions, options: TableOptions
 ) -> tuple[list[Site], list[Skipped], list[str]]:
     """Every row becomes a site or is skipped with its reason. The last list holds warnings."""
-    verdicts = _verdicts(table, options.accept, "verdict" in options.columns)
+    verdicts = read_verdicts(table, options)
     used = {index for role, index in table.roles.items() if role != "verdict" or verdicts is not None}
     named = 2 * sum(map(is_comment, table.rows)) > len(table.rows)
     sites, skipped, stated_kg = [], [], []

@@ -102,7 +102,7 @@ def traverse(sites: Sequence[Site]) -> tuple[NDArray, float] | None:
 
 
 def shade(section: Section) -> tuple[NDArray, NDArray, NDArray] | None:
-    """Distances, periods, and H/V of shape (periods, distances) (Tokimatsu 2004, fig. 4). None without curves.
+    """Distances, periods, and H/V of shape (periods, distances), as in Tokimatsu's fig. 4, or None.
 
     Logarithms are interpolated linearly between neighbouring sites. NaN marks gaps, and periods that a curve
     does not cover. Curves that show the instrument's noise, or too few windows, are left out.

@@ -1,5 +1,6 @@
 """Sorting what the user names into recordings, Geopsy curves and tables."""
 
+import codecs
 import os
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -44,6 +45,14 @@ def _lists_sites(path: Path, options: TableOptions) -> bool:
     return bool(sure) and table.has_positions
 
 
+def _is_spectrum(path: Path) -> bool:
+    """A curve that `groundtone hv` exported is columns of numbers, but no recording."""
+    if path.suffix.lower() != ".csv" or not path.is_file():
+        return False
+    with open(path, "rb") as file:
+        return file.read(16).lstrip(codecs.BOM_UTF8).startswith((b"frequency_hz", b"start_s,start"))
+
+
 def _search(folder: Path, options: TableOptions, apart: Collection[Path], found: Sources) -> None:
     files = list(_files(folder))
     made = {
@@ -52,14 +61,11 @@ def _search(folder: Path, options: TableOptions, apart: Collection[Path], found:
         if (parent / MEMORY).is_dir()
         for name in outputs_in(parent)
     }
-    files = [path for path in files if path not in made and path.suffix != ".bak"]
+    made |= {path for path in files if path.suffix == ".bak" or _is_spectrum(path)}
+    files = [path for path in files if path not in made]
     usable = {path for path in files if path.resolve() not in apart}
     left_out = made | (set(files) - usable)
-    groups = [
-        g
-        for g in find_recordings([folder])
-        if g != [folder] and g[0] not in left_out and g[0].suffix != ".bak"
-    ]
+    groups = [g for g in find_recordings([folder]) if g != [folder] and g[0] not in left_out]
     samples = {path for group in groups for path in group}
     for path in files:
         if (
@@ -75,6 +81,11 @@ def _search(folder: Path, options: TableOptions, apart: Collection[Path], found:
     found.groups += groups + [[path] for path in files if is_curve_file(path) and [path] not in groups]
 
 
+def _is_table(path: Path, options: TableOptions, alone: bool) -> bool:
+    ending = path.suffix.lower()
+    return ending in (_TABLES if alone else WORKBOOKS) or (ending != ".zip" and _lists_sites(path, options))
+
+
 def find_sources(paths: Sequence[Path], options: TableOptions, apart: Collection[Path] = ()) -> Sources:
     """Folders are searched to any depth, passing over a survey's own outputs and the files in `apart`."""
     found, files = Sources(), []
@@ -87,9 +98,7 @@ def find_sources(paths: Sequence[Path], options: TableOptions, apart: Collection
             _search(path, options, apart, found)
         elif is_curve_file(path):
             found.groups.append([path])
-        elif path.suffix.lower() in _TABLES and (len(named) == 1 or path.suffix.lower() in WORKBOOKS):
-            found.tables.append(read_table(path, options))
-        elif path.suffix.lower() != ".zip" and _lists_sites(path, options):
+        elif _is_table(path, options, alone=len(named) == 1):
             found.tables.append(read_table(path, options))
         else:
             files.append(path)

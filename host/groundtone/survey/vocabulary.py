@@ -25,7 +25,7 @@ _OF_THE_PEAK = re.compile(
     r"(?=.*(fre[qck]|частота))(?=.*(peak|pic+o?\b|fundam|fondam|r[ei]s+on|natur|domin|hv))"
 )
 
-# For each role: the usual names, words that suffice anywhere in a name, and names that serve if no better exists.
+# For each role: the usual names, words that suffice anywhere in a name, and guesses.
 _NAMES = {
     "latitude": (
         r"lat|latitude?|latitudine|lattitude|lintang|enlem|breite|breitengrad|緯度|纬度|北緯|위도|широта|stla",
@@ -90,7 +90,8 @@ _NAMES = {
         r"(site|station|sta|stn|point|borehole|well)(name|id|code|no|number)?|name|titik|estacion|stazione|sito|"
         r"sitio|punto|ponto|nom|nome|nombre|nama|istasyon|messpunkt|地点名?|観測点名?|测点|пункт|точка",
         r"name|station|site",
-        r"id|code|label|no|nr|number|num|pt|location|locality|place|measurement|test|bh|index|fid|objectid|\w+ id",
+        r"id|code|label|no|nr|number|num|pt|location|locality|place|measurement|test|bh|index|fid|"
+        r"objectid|\w+ id",
     ),
 }
 _PATTERNS = {role: tuple(map(re.compile, names)) for role, names in _NAMES.items()}

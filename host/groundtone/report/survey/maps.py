@@ -1,5 +1,6 @@
 """A layer as a map with contours (Tokimatsu 2004, fig. 5; Konno 1996, fig. 7)."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import NDArray
 
 from groundtone.report.survey.style import (
     GREY,
@@ -143,12 +145,26 @@ def _contours(axes: Axes, grid: Grid, levels: Sequence[float]) -> None:
     """Only the two longest lines of a level carry its number, and none in a ribbon along a traverse."""
     if np.isfinite(grid.values).mean() < 0.05:
         return
+    taken: list[NDArray] = []
+    cells = max(grid.values.shape)
+    room_m = cells * grid.layout.cell_m / 16
     for level, lines in grid.contours(levels):
         axes.add_collection(LineCollection(lines, colors="white", linewidths=0.6, alpha=0.9, zorder=2))
         for line in sorted(lines, key=len)[-2:]:
-            if len(line) > max(grid.values.shape) / 6:
-                x, y = line[len(line) // 3]
-                axes.text(x, y, f"{level:g}", size=7, ha="center", va="center", bbox=LABEL_BOX, zorder=4.5)
+            spots = (line[len(line) * n // 8] for n in (3, 5, 2, 6, 4, 1, 7) if len(line) > cells / 6)
+            free = next((spot for spot in spots if all(math.dist(spot, t) > room_m for t in taken)), None)
+            if free is not None:
+                taken.append(free)
+                axes.text(
+                    free[0],
+                    free[1],
+                    f"{level:g}",
+                    size=7,
+                    ha="center",
+                    va="center",
+                    bbox=LABEL_BOX,
+                    zorder=4.5,
+                )
 
 
 def _colour_bar(figure: Figure, axes: Axes, layer: Layer, scale: Scale) -> None:
@@ -171,7 +187,10 @@ def draw_map(survey: Survey, layer: Layer, sections: Sequence[Section] = ()) -> 
     words = caption(layer.note, layer.accuracy[0].upper() + layer.accuracy[1:] + ".", place)
 
     # Laid out by hand, in inches: the automatic layouts are slow, and clip axes of a fixed aspect.
-    tall, below = 5.9 * (limits[3] - limits[2]) / (limits[1] - limits[0]), 1.1 + 0.135 * words.count("\n")
+    tall, below = (
+        5.9 * (limits[3] - limits[2]) / (limits[1] - limits[0]),
+        0.95 + 0.2 * (len({site.verdict for site in survey.sites}) > 3) + 0.135 * words.count("\n"),
+    )
     width, height = 8.4, below + tall + 0.6
     figure = Figure(figsize=(width, height))
     axes, bar = (
@@ -187,6 +206,13 @@ def draw_map(survey: Survey, layer: Layer, sections: Sequence[Section] = ()) -> 
     middle, title = 3.75 / width, f"{printable(layer.title, 40)}: {printable(survey.name, 32)}"
     figure.text(middle, 1 - 0.25 / height, title, ha="center", size=11, weight="bold")
     anchor = (middle, (below - 0.4) / height)
-    figure.legend(handles=keys, loc="upper center", bbox_to_anchor=anchor, ncols=4, frameon=False, fontsize=8)
+    figure.legend(
+        handles=keys,
+        loc="upper center",
+        bbox_to_anchor=anchor,
+        ncols=3 if len(keys) > 4 else 4,
+        frameon=False,
+        fontsize=8,
+    )
     figure.text(0.5, 0.06 / height, words, ha="center", va="bottom", size=8, color=GREY)
     return figure

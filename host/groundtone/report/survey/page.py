@@ -30,7 +30,7 @@ _LISTED_SKIPS = 500
 class Panel:
     """A titled block under the map: a figure or a PNG's bytes, plain `text`, and `html`.
 
-    `html` goes in as it is, so its maker escapes any user's text in it. It may hold inline scripts and styles.
+    `html` goes in as it is, so its maker escapes users' text. It may hold inline scripts and styles.
     """
 
     title: str

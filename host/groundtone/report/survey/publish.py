@@ -32,7 +32,7 @@ def _figure(store: Store, stem: str, key: str, draw: Callable[[], Figure]) -> Pa
 
 def _layer_key(layer: Layer) -> str:
     grid = layer.grid
-    surface = (grid.layout, grid.values, grid.smoothing) if grid else ()
+    surface = (grid.layout, grid.values, grid.nugget) if grid else ()
     return fingerprint(layer.label, layer.note, layer.accuracy, layer.values, layer.used, *surface)
 
 

@@ -48,7 +48,7 @@ function factsOf(index) {
   const site = sites[index], facts = site.f0 ? [["f0", `${rounded(site.f0)} Hz`]] : [];
   for (const { title, unit, values, predicted } of layers) {
     if (values[index] === null) continue;
-    const others = predicted[index] === null ? "" : ` (neighbours suggest ${rounded(predicted[index])})`;
+    const others = predicted[index] === null ? "" : ` (neighbours: ${rounded(predicted[index])})`;
     facts.push([title, `${rounded(values[index])} ${unit}`.trim() + others]);
   }
   if (site.depth) {

@@ -67,10 +67,10 @@ class Scale:
         low, high = np.quantile(values, 0.01, method="lower"), np.quantile(values, 0.99, method="higher")
         if high - low <= 1e-6 * abs(high):
             low, high = low - 0.1 * (abs(low) or 1), high + 0.1 * (abs(high) or 1)
-        name, *span = _COLOURS.get(layer.key, ("viridis", 0.1, 1))
+        name, first, last = _COLOURS.get(layer.key, ("viridis", 0.1, 1))
         beyond = int(values.min() < low) + 2 * int(values.max() > high)
         return cls(
-            ListedColormap(matplotlib.colormaps[name](np.linspace(*span, 256))),
+            ListedColormap(matplotlib.colormaps[name](np.linspace(first, last, 256))),
             (LogNorm if layer.log else Normalize)(low, high),
             round_levels(low, high, layer.log),
             ("neither", "min", "max", "both")[beyond],
