@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from groundtone.errors import InputError
 from groundtone.ground.columns import read_columns
 from groundtone.records.text import read_text
-from groundtone_core.peaks import MIN_AMPLITUDE, Peak, contrast, local_maxima
+from groundtone_core.peaks import MIN_AMPLITUDE, Peak, humps
 from groundtone_core.presets import DEFAULTS
 
 # Mean amplitude of each way of combining N and E, when both are Gaussian and as strong as each other.
-HORIZONTALS = {"vector": 1.329, "quadratic": 0.940, "geometric": 0.822}
+HORIZONTALS = {"vector": 1.329, "quadratic": 0.940, "geometric": 0.822, "azimuth": 0.886}
+H_GUESSED = "H is taken as the quadratic mean; if it is not, give --horizontal"
 _LARGEST_CURVE_BYTES = 2**20
 _COLUMNS = {
     "frequency_hz": "(frequency|freq|f)(hz)?",
@@ -56,11 +57,11 @@ class ObservedHv:
 def _peak_hz(name: str, frequency_hz: NDArray, hv: NDArray) -> float:
     """The lowest peak that stands clear, or else the best hump."""
     curve = hv.tolist()
-    humps = {at: contrast(curve, at) for at in local_maxima(curve) if curve[at] > 0.75 * MIN_AMPLITUDE}
-    clear = [at for at, standing in humps.items() if standing > 2 and curve[at] > MIN_AMPLITUDE]
-    if max(humps.values(), default=0) < 1.3:
+    found = dict(humps(curve, 0.75 * MIN_AMPLITUDE)) if len(curve) > 2 else {}
+    if max(found.values(), default=0) < 1.3:
         raise InputError(f"{name}: the H/V curve has no peak, so it says nothing of the layers' thickness")
-    return Peak(frequency_hz.tolist(), curve, clear[0] if clear else max(humps, key=humps.__getitem__)).f0_hz
+    clear = (at for at, contrast in found.items() if contrast > 2 and curve[at] > MIN_AMPLITUDE)
+    return Peak(frequency_hz.tolist(), curve, next(clear, max(found, key=found.__getitem__))).f0_hz
 
 
 def from_result(result: dict) -> ObservedHv:
@@ -73,7 +74,8 @@ def from_result(result: dict) -> ObservedHv:
     frequency_hz, hv = (np.array(result["curve"][key], dtype=float) for key in ("frequency_hz", "hv"))
     settings = result["settings"]
     warnings = () if verdict == "clear" else (f"{name}: the peak is unclear ({result['reason']})",)
-    bandwidth = settings.get("bandwidth") or DEFAULTS["bandwidth"]
+    konno = settings.get("smoothing", "konno-ohmachi") == "konno-ohmachi"
+    bandwidth = settings["bandwidth"] if konno else DEFAULTS["bandwidth"]
     observed = ObservedHv(
         name, frequency_hz, hv, result["f0_hz"], settings["horizontal"], bandwidth, warnings
     )
@@ -82,7 +84,7 @@ def from_result(result: dict) -> ObservedHv:
 
 def is_curve(path: Path) -> bool:
     """Whether a file holds a finished H/V curve, and not a recording."""
-    if path.suffix.lower() in (".hv", ".json"):
+    if path.suffix.lower() == ".json":
         return True
     if not path.is_file() or path.stat().st_size > _LARGEST_CURVE_BYTES:
         return False
@@ -94,9 +96,9 @@ def is_curve(path: Path) -> bool:
 
 
 def read_hv(path: Path, horizontal: str | None = None) -> ObservedHv:
-    """The JSON of `groundtone hv`, Geopsy's .hv, or a table of `frequency_hz,hv`.
+    """The JSON of `groundtone hv`, or a table of `frequency_hz,hv`.
 
-    Only the first says how H was defined. For the others it is `horizontal`, or the usual quadratic mean.
+    Only the first says how H was defined. For a table it is `horizontal`, or the usual quadratic mean.
     """
     text = read_text(path)
     if text.lstrip().startswith(("[", "{")):
@@ -118,7 +120,7 @@ def read_hv(path: Path, horizontal: str | None = None) -> ObservedHv:
     frequency_hz, hv = np.array(sorted(points)).T
     if min(frequency_hz.min(), hv.min()) <= 0:
         raise InputError(f"{path}: frequencies and H/V must be positive")
-    guess = () if horizontal else (f"{path}: H is taken as the quadratic mean; if not, give --horizontal",)
+    guess = () if horizontal else (f"{path}: {H_GUESSED}",)
     f0_hz = _peak_hz(str(path), frequency_hz, hv)
     return ObservedHv(
         str(path), frequency_hz, hv, f0_hz, horizontal or DEFAULTS["horizontal"], warnings=guess

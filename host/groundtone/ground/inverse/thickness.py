@@ -18,7 +18,7 @@ from groundtone.ground.inverse.hvfit import BAND, PEAK_ERROR, HvFit, peak_curve,
 from groundtone.ground.inverse.profile import POOR_FIT, Profile
 from groundtone.ground.layers import BEDROCK_VS_M_S, Model
 from groundtone.ground.transfer import quarter_wave_hz
-from groundtone_core.peaks import contrast, local_maxima
+from groundtone_core.peaks import humps
 
 SHAPES = 512
 _STEP = 0.025
@@ -103,9 +103,8 @@ def _peaks(model: Model, theory: str, bandwidth: float) -> list[tuple[float, NDA
     log_f = np.log(quarter_wave_hz(model) or 1) + np.arange(-1.4, 2.7, _STEP)
     curves = predicted(model, np.exp(log_f), theory, bandwidth)
     curve = peak_curve(curves)
-    linear, found = np.exp(curve).tolist(), []
-    for index in local_maxima(linear):
-        standing = contrast(linear, index)
+    found = []
+    for index, standing in humps(np.exp(curve).tolist(), 0):
         if standing > 1.3 or curve[index] == curve.max():
             peak = log_f[0] + _STEP * summit(curve, index)
             found.append(

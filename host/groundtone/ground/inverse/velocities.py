@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from joblib import Parallel, delayed
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
@@ -21,12 +22,13 @@ from groundtone.ground.modes import rayleigh_velocity
 from groundtone.ground.transfer import sh_transfer
 
 DEFAULT_MODELS = 40
+BATCH = 8
 _FEWEST_POINTS = 5
 _LEAST_SPREAD = 0.03
 _CURVE_ERROR = 0.7  # of the picks' spread
 _CORRELATED, _CORRELATION_LENGTH = 0.7, 0.4
 _HV_WEIGHT = 2.5
-_TRIALS, _GOOD_FIT = 6, 0.7
+_GOOD_FIT = 0.7
 _LADDER = ((4, False), (7, False), (5, True))
 
 
@@ -86,6 +88,10 @@ class _Problem:
 
         return self._solve(self._solve(prior, rough, 12), full, 8)
 
+    def attempt(self, rng: np.random.Generator) -> tuple[float, NDArray]:
+        point = self.sample(rng)
+        return self.misfit(point), point
+
     def polish(self, start: NDArray) -> NDArray:
         """The closest fit to the data as measured that lies near `start`."""
 
@@ -102,8 +108,9 @@ class _Search:
     found: list[tuple[float, NDArray]]
 
     def add(self, rng: np.random.Generator) -> None:
-        point = self.problem.sample(rng)
-        self.found = sorted([*self.found, (self.problem.misfit(point), point)], key=lambda each: each[0])
+        """One batch, on whatever `joblib.parallel_config` has set. The outcome does not depend on that."""
+        batch = Parallel()(delayed(self.problem.attempt)(each) for each in rng.spawn(BATCH))
+        self.found = sorted([*self.found, *batch], key=lambda each: each[0])
 
     def best(self) -> tuple[float, NDArray]:
         polished = [self.problem.polish(point) for _, point in self.found[:2]]
@@ -156,9 +163,10 @@ def invert_dispersion(
     ladder = [(layers, reversals)] if layers else [(n, r or reversals) for n, r in _LADDER]
     for count, slow_layers in ladder:
         search = _Search(_Problem(curve, hv, count, slow_layers), [])
-        for _ in range(_TRIALS):
-            search.add(rng)
-            progress(0)
+        # Also has this process compile the kernels, so that workers find them in the cache.
+        search.problem.misfit(np.zeros(search.problem.space.size))
+        search.add(rng)
+        progress(0)
         trials.append((search.best(), search))
         misfit, point = trials[-1][0]
         residuals = search.problem.dispersion(search.problem.space.model(point))
