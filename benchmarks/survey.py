@@ -88,9 +88,7 @@ def page_is_usable(path: Path) -> bool:
         load_s = time.perf_counter() - start
         response_ms = np.median([page.evaluate(TIMED) for _ in range(9)])
     size = path.stat().st_size / 1e6
-    print(
-        f"  page of {size:.1f} MB: loads in {load_s:.1f} s; a click with its redraw takes {response_ms:.0f} ms"
-    )
+    print(f"  page of {size:.1f} MB: loads in {load_s:.1f} s; a click and redraw take {response_ms:.0f} ms")
     return load_s < MOST_LOAD_S and response_ms < MOST_RESPONSE_MS
 
 
@@ -108,9 +106,7 @@ def main() -> int:
                 )
                 cpu.append(cpu_s)
             again_s = cost(table, out, *options)[0]
-            print(
-                f"  {cpu[1] / cpu[0]:.1f} times the CPU for ten times the results; a second run: {again_s:.1f} s"
-            )
+            print(f"  {cpu[1] / cpu[0]:.1f} times the CPU of the smaller; a second run: {again_s:.1f} s")
             met &= clock_s < MOST_S and peak < MOST_BYTES and cpu[1] / cpu[0] <= MOST_RATIO
             met &= page_is_usable(out / "survey.html")
         print("area, with a curve at every site:")

@@ -14,6 +14,7 @@ from contourpy import contour_generator
 from joblib import Parallel, delayed
 from numpy.typing import ArrayLike, NDArray
 from scipy.interpolate import RBFInterpolator
+from scipy.ndimage import maximum_filter
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
@@ -186,12 +187,21 @@ def _fit_tile(points: NDArray, values: NDArray, cells: NDArray, nugget: float) -
 
 def _filled_cells(layout: Layout, points: NDArray, barren: NDArray) -> tuple[NDArray, NDArray, NDArray]:
     """The flat index, the centre and the nearest point of each cell that is to have a value."""
-    centres = np.column_stack([axis.ravel() for axis in np.meshgrid(layout.x_m, layout.y_m)])
+    # Along a railway nearly all cells are blank, so distances are taken only in a square around each site.
+    row, column = (
+        np.array([layout.north_m - points[:, 1], points[:, 0] - layout.west_m]) // layout.cell_m
+    ).astype(int)
+    near = np.zeros((layout.rows, layout.columns), dtype=bool)
+    near[row.clip(0, layout.rows - 1), column.clip(0, layout.columns - 1)] = True
+    candidates = np.flatnonzero(maximum_filter(near, 2 * ceil(layout.reach_m / layout.cell_m) + 3))
+    centres = np.column_stack(
+        [layout.x_m[candidates % layout.columns], layout.y_m[candidates // layout.columns]]
+    )
     distance, nearest = KDTree(points).query(centres, distance_upper_bound=layout.reach_m)
     filled = np.flatnonzero(np.isfinite(distance))
     if len(barren):
         filled = filled[KDTree(barren).query(centres[filled])[0] >= distance[filled]]
-    return filled, centres[filled], nearest[filled]
+    return candidates[filled], centres[filled], nearest[filled]
 
 
 def grid_values(

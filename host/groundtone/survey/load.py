@@ -173,6 +173,8 @@ def _from_recordings(measured: Measured, table: Table | None, options: TableOpti
 
 def _table_for(measured: Measured, tables: Sequence[Table]) -> Table | None:
     """The table that names the most recordings."""
+    if not measured.sites:
+        return tables[0] if tables else None
     counts = []
     for table in tables:
         matcher = Matcher(table)

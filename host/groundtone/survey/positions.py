@@ -41,7 +41,8 @@ def _whole_angle(table: Table, row: Row, column: int) -> str:
     for index in range(column + 1, min(column + 4, len(table.names))):
         cell, name = table.cell(row, index), table.names[index]
         unit = (r"min(ute)?s?|m|'|′", r"sec(ond)?s?|s|\"|″|''", "$^")[len(parts) - 1]
-        if re.search(rf"(?i)(^|[\s_(\[]|lat|long?)({unit})[)\]]?$", name) and number(cell) is not None:
+        named = re.fullmatch(rf"(?i)((lat|lon)[a-z.]*?)?[\s_(\[]*({unit})[)\]]?", name)
+        if named and number(cell) is not None and parts[-1].lstrip("-").isdecimal():
             parts.append(cell)
         else:
             hemisphere = cell in ("N", "S", "E", "W") and re.fullmatch(

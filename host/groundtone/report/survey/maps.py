@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -27,7 +28,13 @@ from groundtone.survey import Grid, Layer, Section, Survey
 
 _LETTERS = 200  # more in all, and the sites' names would hide the map
 _CROWD = 2000
+_SHADES = 48
 _SHAPES = (0.4, 1.25)  # height over width
+
+
+def _is_areal(grid: Grid) -> bool:
+    """False for a ribbon along a traverse, or specks around distant towns."""
+    return bool(np.isfinite(grid.values).mean() > 0.05)
 
 
 def _limits(survey: Survey, layer: Layer) -> tuple[float, float, float, float]:
@@ -79,8 +86,9 @@ def _sites(axes: Axes, survey: Survey, layer: Layer, scale: Scale) -> list[Line2
     x, y = np.array([(site.x_m, site.y_m) for site in survey.sites]).T
     shown = np.array([not site.far for site in survey.sites])
     kinds = np.array([site.verdict or "site" for site in survey.sites])
-    crowded = shown.sum() > _CROWD
-    size = float(np.clip(5000 / shown.sum(), 1.5, 45))
+    crowded = bool(shown.sum() > _CROWD)
+    size = float(np.clip(70 / np.sqrt(shown.sum()), 1.3 if layer.grid and _is_areal(layer.grid) else 4, 6.5))
+    shades = np.round(scale.fraction(layer.values) * _SHADES) / _SHADES
     keys = []
     for kind in sorted(set(kinds[shown].tolist())):
         for filled in (True, False):
@@ -89,17 +97,24 @@ def _sites(axes: Axes, survey: Survey, layer: Layer, scale: Scale) -> list[Line2
             if not these.any():
                 continue
             marker = MARKERS.get(kind, "o")
-            axes.scatter(
-                x[these],
-                y[these],
-                size * (1 if filled else 1.4),
-                scale.colours(scale.fraction(layer.values[these])) if filled else "white",
-                marker=marker,
-                edgecolors=INK,
-                linewidths=(0 if filled else 0.2) if crowded else 0.5,
-                rasterized=bool(crowded),
-                zorder=4 - filled,
-            )
+            style: dict[str, Any] = {
+                "mec": INK,
+                "mew": (0 if filled else 0.2) if crowded else 0.5,
+                "zorder": 4 - filled,
+            }
+            # Markers of one colour are stamped, many times quicker than a scatter plot draws them.
+            for shade in np.unique(shades[these]) if filled else [None]:
+                alike = these if shade is None else these & (shades == shade)
+                colour = "white" if shade is None else scale.colours(shade)
+                axes.plot(
+                    x[alike],
+                    y[alike],
+                    marker,
+                    ms=size * (1 if filled else 1.2),
+                    mfc=colour,
+                    rasterized=crowded,
+                    **style,
+                )
             label = f"{kind.replace('_', ' ')}{'' if filled else ', not gridded'} ({these.sum()})"
             keys.append(
                 Line2D([], [], ls="", marker=marker, mec=INK, mfc="#9aa5b1" if filled else "w", label=label)
@@ -142,8 +157,8 @@ def _overlays(axes: Axes, survey: Survey, sections: Sequence[Section]) -> list[L
 
 
 def _contours(axes: Axes, grid: Grid, levels: Sequence[float]) -> None:
-    """Only the two longest lines of a level carry its number, and none in a ribbon along a traverse."""
-    if np.isfinite(grid.values).mean() < 0.05:
+    """Only the two longest lines of a level carry its number."""
+    if not _is_areal(grid):
         return
     taken: list[NDArray] = []
     cells = max(grid.values.shape)
@@ -198,7 +213,9 @@ def draw_map(survey: Survey, layer: Layer, sections: Sequence[Section] = ()) -> 
         for left, wide in ((0.8, 5.9), (7.5, 0.18))
     )
     if grid:
-        axes.imshow(grid.values, scale.colours, scale.norm, extent=grid.layout.extent_m, interpolation="none")
+        picture, filled = np.zeros((*grid.values.shape, 4), np.uint8), np.isfinite(grid.values)
+        picture[filled] = scale.colours(scale.fraction(grid.values[filled]), bytes=True)
+        axes.imshow(picture, extent=grid.layout.extent_m, interpolation="none")
         _contours(axes, grid, scale.ticks)
     keys = _sites(axes, survey, layer, scale) + _overlays(axes, survey, sections)
     _frame(axes, survey, limits)

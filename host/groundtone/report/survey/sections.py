@@ -49,7 +49,7 @@ def _trace(axes: Axes, section: Section, values: NDArray, used: NDArray, size_m:
     style: dict[str, Any] = (
         {"color": _LINE, "lw": 0.5 if dense else 1.2} if joined else {"lw": 0, "color": "#22d3ee"}
     )
-    axes.plot(distance / size_m, line, marker="o", ms=0.8 if dense else 3.5, mew=0, **style)
+    axes.plot(distance / size_m, line, marker="o", ms=0.8 if dense else 3.5, mew=0, rasterized=dense, **style)
     verdicts = np.array([site.verdict or "" for site in section.sites])
     for verdict, marker in MARKERS.items():
         these = (verdicts == verdict) & ~used & np.isfinite(values)
