@@ -16,6 +16,7 @@ from groundtone.errors import GroundtoneError
 _COMMANDS = {
     "demo": "record a modelled site on the simulated instrument",
     "sim": "run the firmware on simulated hardware",
+    "install": "put the firmware on a Pico or an ESP32",
     "status": "show what the instrument is doing",
     "record": "start a recording",
     "stop": "stop the recording and show its result",
