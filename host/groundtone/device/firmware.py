@@ -16,15 +16,15 @@ MAIN = "/main.py"
 LIBRARY = "/lib"
 # Bytecode without machine code loads on every MicroPython of its major version: 6 is 1.19 and later.
 MPY_VERSION = 6
-_OWN = ("groundtone_core", "groundtone_device")
+OWN_PACKAGES = ("groundtone_core", "groundtone_device")
 # adafruit_ads1x15/__init__.py imports all of its package.
 _BORROWED = {"adafruit_ads1x15": ("*.py",), "adafruit_bus_device": ("__init__.py", "i2c_device.py")}
-PACKAGES = (*_OWN, *_BORROWED)
+PACKAGES = (*OWN_PACKAGES, *_BORROWED)
 
 
 def _sources() -> dict[str, Path]:
     """By their paths below the board's library folder."""
-    places = [(resources.FIRMWARE / name, ("**/*.py",)) for name in _OWN]
+    places = [(resources.FIRMWARE / name, ("**/*.py",)) for name in OWN_PACKAGES]
     for name, patterns in _BORROWED.items():
         spec = importlib.util.find_spec(name)
         if spec is None or not spec.submodule_search_locations:

@@ -1,0 +1,174 @@
+"""A board at MicroPython's raw REPL, through mpremote."""
+
+import ast
+import contextlib
+import io
+import re
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from mpremote.transport import TransportError, TransportExecError
+from mpremote.transport_serial import SerialTransport
+
+from groundtone.device.line import DeviceError, Line
+
+_ANSWER_S, _SILENT_TRIES, _STARTING_S, _BOOT_S = 2.0, 5, 300.0, 60.0
+_PROMPT = b">>> "
+_BUSY = re.compile(rb'^error [^\n]*busy: (\w+)"', re.MULTILINE)
+_PART = "/install.part"
+_CHUNK = 1024
+
+_DESCRIBE = """
+import os, sys
+try:
+    import ulab
+    ulab = ulab.__version__
+except ImportError:
+    ulab = None
+it = sys.implementation
+print((it.name, it.version[:3], sys.platform, os.uname().machine, getattr(it, '_mpy', 0) & 255, ulab))
+"""
+_LIST = """
+import binascii, hashlib, os
+def show(path):
+    try:
+        mode, _, _, _, _, _, size = os.stat(path)[:7]
+    except OSError:
+        return
+    if mode & 0x4000:
+        print((path + '/', 0, ''))
+        for name in os.listdir(path):
+            show(path + '/' + name)
+        return
+    digest = hashlib.sha256()
+    with open(path, 'rb') as file:
+        while data := file.read(1024):
+            digest.update(data)
+    print((path, size, binascii.hexlify(digest.digest()).decode()))
+for path in %r:
+    show(path)
+"""
+
+
+@dataclass(frozen=True)
+class Runtime:
+    """What a board says of itself. `ulab` is its version, if it is there."""
+
+    name: str
+    version: tuple[int, int, int]
+    platform: str
+    machine: str
+    mpy_version: int
+    ulab: str | None
+
+
+@dataclass(frozen=True)
+class Stored:
+    size: int
+    sha256: str
+
+
+class Repl:
+    def __init__(self, transport: SerialTransport) -> None:
+        self._transport, self._serial, self._port = transport, transport.serial, transport.device_name
+
+    def enter(self) -> None:
+        """Leave whatever runs, and start afresh at the raw REPL. A recording is never disturbed."""
+        silences, deadline = 0, time.monotonic() + _STARTING_S
+        while silences < _SILENT_TRIES:
+            self._serial.reset_input_buffer()
+            self._serial.write(b"\r\nexit\r\n")
+            heard = self._listen(_ANSWER_S, _PROMPT, _BUSY.pattern)
+            if busy := _BUSY.search(heard):
+                if busy[1] != b"starting" or time.monotonic() > deadline:
+                    raise DeviceError(
+                        f"{self._port}: the instrument is busy ({busy[1].decode()}), and nothing was changed; "
+                        "let it finish or run `groundtone stop`, then install again"
+                    )
+                time.sleep(0.5)
+                continue
+            if _PROMPT not in heard:  # another program, or the raw REPL where an install was interrupted
+                self._serial.write(b"\r\x03\x03\r\x02")
+                heard = self._listen(_ANSWER_S, _PROMPT)
+            if _PROMPT in heard:
+                self._transport.enter_raw_repl(soft_reset=True)
+                return
+            silences += 1
+        raise DeviceError(f"{self._port}: no MicroPython answers there; flash an image with ulab first")
+
+    def _listen(self, seconds: float, *patterns: bytes) -> bytes:
+        heard, deadline = b"", time.monotonic() + seconds
+        while time.monotonic() < deadline and not re.search(b"|".join(patterns), heard, re.MULTILINE):
+            if waiting := self._serial.in_waiting:
+                heard += self._serial.read(waiting)
+            else:
+                time.sleep(0.01)
+        return heard
+
+    def _values(self, code: str) -> list[Any]:
+        return [ast.literal_eval(line) for line in self._transport.exec(code).decode().splitlines()]
+
+    def runtime(self) -> Runtime:
+        return Runtime(*self._values(_DESCRIBE)[-1])
+
+    def files(self, paths: list[str]) -> dict[str, Stored]:
+        """These files and all inside these folders, where they exist. A folder's path ends in a slash."""
+        return {path: Stored(size, digest) for path, size, digest in self._values(_LIST % paths)}
+
+    def space(self) -> tuple[int, int]:
+        """The size of a block in bytes, and how many are free."""
+        block_bytes, _, _, free = self._values("import os\nprint(os.statvfs('/')[:4])")[0]
+        return block_bytes, free
+
+    def read(self, path: str) -> bytes:
+        return bytes(self._transport.fs_readfile(path))
+
+    def write(self, path: str, data: bytes) -> None:
+        """The file appears whole or not at all."""
+        self._transport.fs_writefile(_PART, data, chunk_size=_CHUNK)
+        self.rename(_PART, path)
+
+    def rename(self, old: str, new: str) -> None:
+        self._transport.exec(f"import os\nos.rename({old!r}, {new!r})")
+
+    def make_folder(self, path: str) -> None:
+        if not self._transport.fs_isdir(path):
+            self._transport.fs_mkdir(path)
+
+    def remove(self, path: str) -> None:
+        if path.endswith("/"):
+            self._transport.fs_rmdir(path[:-1])
+        else:
+            self._transport.fs_rmfile(path)
+
+    def restart(self) -> None:
+        """By a soft reset: the firmware would take a hard one for the watchdog's."""
+        self._transport.exit_raw_repl()
+        self._listen(_ANSWER_S, _PROMPT)
+        self._serial.write(b"\x04")
+
+    def await_firmware(self) -> None:
+        heard = self._listen(_BOOT_S, rb"^hello ", rb"(?s:Traceback.*>>> )")
+        if b"Traceback" in heard:
+            trace = heard[heard.index(b"Traceback") :].partition(b"MicroPython v")[0]
+            raise DeviceError(f"{self._port}: the firmware does not start:\n{trace.decode(errors='replace')}")
+
+
+@contextlib.contextmanager
+def open_repl(port: str) -> Iterator[Repl]:
+    Line(port, time.sleep, time.time).close()  # mpremote would not say why a port does not open
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):  # where mpremote prints what it did not expect
+            transport = SerialTransport(port)
+            with contextlib.closing(transport.serial):
+                transport.serial.timeout = transport.serial.write_timeout = 10
+                repl = Repl(transport)
+                repl.enter()
+                yield repl
+    except TransportExecError as error:
+        cause = error.error_output.strip().splitlines()[-1]
+        raise DeviceError(f"{port}: the board refused ({cause}); run install again") from error
+    except (TransportError, OSError) as error:
+        raise DeviceError(f"{port}: the install broke off ({error}); run it again to finish") from error
