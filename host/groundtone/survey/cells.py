@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from groundtone.records.text import Dialect
 
@@ -41,7 +42,17 @@ def number(cell: str, dialect: Dialect | None = None) -> float | None:
     if dialect is None:
         return Dialect().number(cell.replace(",", ".")) if " " not in cell else None
     value = dialect.number(cell)
-    return Dialect(None, "," if dialect.decimal == "." else ".").number(cell) if value is None else value
+    if value is None and not re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", cell):  # which could be either
+        return Dialect(None, "," if dialect.decimal == "." else ".").number(cell)
+    return value
+
+
+def lengths(cells: Sequence[str], usual: Dialect) -> list[float | None]:
+    """Coordinates. One such as 6.297.455 shows what 346.888 means, whatever the rest of the table does."""
+    for thousands, decimal in (".,", ",."):
+        if any(re.search(rf"\d[{thousands}]\d{{3}}[.,]\d", cell) for cell in cells):
+            return [number(cell.replace(thousands, ""), Dialect(None, decimal)) for cell in cells]
+    return [number(cell, usual) for cell in cells]
 
 
 def angle(cell: str) -> float | None:

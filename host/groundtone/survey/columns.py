@@ -92,8 +92,12 @@ def assign(
             setting = (
                 meaning.rank == 1 and meaning.role in RESULTS and len(cells) > 2 and len(set(cells)) == 1
             )
-            if _fits(meaning.role, cells) and not setting:
-                claims.setdefault(meaning.role, []).append((meaning.rank if cells else 0, index))
+            fits = _fits(meaning.role, cells)
+            # A usual name over unreadable cells is the last resort, so that the user hears of the cells.
+            if (fits and not setting) or (
+                meaning.rank == 3 and meaning.role in ("f0", "period", *AXES[0], *AXES[1])
+            ):
+                claims.setdefault(meaning.role, []).append((meaning.rank if cells and fits else 0, index))
                 wording[index] = len({cell for cell in cells if not cell.isdecimal()})
     roles, rivals, ranks = {}, {}, {}
     for role, claim in claims.items():

@@ -10,7 +10,7 @@ from pyproj import CRS
 
 from groundtone.errors import InputError
 from groundtone.records.text import Row
-from groundtone.survey.cells import angle, is_empty, is_marked_angle, number, pair
+from groundtone.survey.cells import angle, is_empty, is_marked_angle, lengths, number, pair
 from groundtone.survey.columns import axes_of
 from groundtone.survey.frame import WGS84, Frame, parse_crs, transform, utm
 from groundtone.survey.site import Site
@@ -20,6 +20,7 @@ from groundtone.survey.vocabulary import metres_per_unit, words_of
 _EPSG = re.compile(r"EPSG\W{0,3}(?:code\W{0,3})?(\d{4,5})", re.I)
 _UTM = re.compile(r"UTM[\W_]*(?:zone|zona|fuso|huso)?[\W_]*(\d{1,2}\s*(?:north|south|[C-X]))(?![a-z])", re.I)
 _ZONE = re.compile(r"(\d{1,2})\s*(north|south|[C-X])", re.I)
+_SUMMARY = re.compile(r"(totals?|sum|mean|average|median|min(imum)?|max(imum)?|std\.? ?(dev\.?)?):?", re.I)
 _BAND_S_M = (3.54e6, 4.44e6)
 
 
@@ -195,7 +196,7 @@ def read_positions(table: Table, crs_text: str | None, beside: Frame | None = No
         crs_text = "local"
     crs = parse_crs(crs_text) if crs_text else None
     angles = _array([[angle(cell) for cell in both] for both in cells])
-    metres = _array([[number(cell, table.dialect) for cell in both] for both in cells])
+    metres = _array([lengths([cell for both in cells for cell in both], table.dialect)])
     notes: list[str] = []
     if _in_degrees(table, angles, metres, named, crs_text):
         if not named and crs is None:
@@ -244,7 +245,9 @@ def _places(
     for index, (row, both, (x, y)) in enumerate(zip(table.rows, cells, points.tolist(), strict=True)):
         longitude, latitude = degrees[index].tolist()
         shown = ", ".join(both)
-        if row.line in table.ragged:
+        if _SUMMARY.fullmatch(table.name(row)):
+            places.append("a summary of the other rows")
+        elif row.line in table.ragged:
             places.append(f"has {len(row.cells)} cells where the header has {len(table.names)}")
         elif any(map(is_empty, both)):
             places.append("no position")

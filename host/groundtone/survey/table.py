@@ -77,7 +77,7 @@ class _Reading:
 def _rows(lines: Sequence[str], split: Callable[[str], Sequence[str]]) -> list[Row]:
     rows = []
     for line, content in enumerate(lines, 1):
-        if not text.is_blank(content) and not re.fullmatch(r"[-=+|:_\s]+|\s*\\\w+(\{.*\})?", content):
+        if not text.is_blank(content) and not re.fullmatch(r"[-=+|:_\s]+|```\w*|\s*\\\w+(\{.*\})?", content):
             rows.append(Row(line, _trimmed(split(content))))
     return [row for row in rows if row.cells]
 

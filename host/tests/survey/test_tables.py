@@ -92,6 +92,8 @@ FORMS = {
     "epsg in comment": "# EPSG:32719\nsite,Easting,Northing,f0,a0\n" + rows("{name},{x},{y},{f0},{a0}"),
     "zone in header": "site,X (UTM 19S),Y (UTM 19S),f0,a0\n" + rows("{name},{x},{y},{f0},{a0}"),
     "zone column": "N,site,zone,E,N,f0,a0\n" + rows("{n},{name},19H,{x},{y},{f0},{a0}"),
+    "thousands points": "# EPSG 32719\nsite;E;N;f0;a0\n"
+    + rows("{name};{x:,.1f};{y:,.1f};{f0};{a0}").translate(str.maketrans(".,", ",.")),
     "thousands": "# UTM zone 19 south\nsite,E (m),N (m),f0,a0\n"
     + rows('{name},"{x:,.2f}","{y:,.2f}",{f0},{a0}'),
 }
@@ -173,7 +175,7 @@ def test_every_row_is_a_site_or_has_its_reason(tmp_path):
         "D8,-33.45,-70.65,1.2-1.5,3": "not a number",
         "D9,-33.45,-70.65,2,5,3": "6 cells where the header has 5",
         "#D10,-33.45,-70.65,2,3": "commented out",
-        "Mean,,,2.7,4.3": "no position",
+        "Mean,-33.45,-70.65,2.7,4.3": "a summary",
     }
     survey = load(tmp_path, HEAD + PLAIN * 3 + "\n".join(bad))
     assert len(survey.sites) == 15
