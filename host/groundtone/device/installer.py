@@ -39,7 +39,7 @@ _SPARE_BLOCKS = 16  # for folders, which littlefs gives two blocks each
 
 @dataclass(frozen=True)
 class Installation:
-    """`profile` is "stock", "given" or "kept". `saved` are the new names of the user's files that gave way."""
+    """`profile` is "stock", "given" or "kept". `saved` are the new names of files that gave way."""
 
     port: str
     runtime: Runtime

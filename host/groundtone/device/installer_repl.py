@@ -84,7 +84,7 @@ class Repl:
             if busy := _BUSY.search(heard):
                 if busy[1] != b"starting" or time.monotonic() > deadline:
                     raise DeviceError(
-                        f"{self._port}: the instrument is busy ({busy[1].decode()}), and nothing was changed; "
+                        f"{self._port}: the instrument is busy ({busy[1].decode()}); nothing was changed: "
                         "let it finish or run `groundtone stop`, then install again"
                     )
                 time.sleep(0.5)

@@ -187,7 +187,7 @@ class Rp2040:
     def _usb(self, time_us: float, room: int, _: int, data: bytes) -> bytes:
         """Whether the port is open, whether the host has yet to take what was sent, and what the host sent.
 
-        A closed port takes everything, so that the tap hears it, and keeps the newest bytes as the chip would.
+        A closed port takes everything, so that the tap hears it, and only the newest bytes are kept.
         """
         cable, unsent = self._rig.cable, self._unsent
         if data and cable.tap:

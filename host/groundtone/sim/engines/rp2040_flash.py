@@ -6,7 +6,7 @@ from pathlib import Path
 
 from littlefs import LittleFS, LittleFSError, UserContext
 
-from groundtone.errors import InputError
+from groundtone.errors import GroundtoneError, InputError
 
 _XIP, _MOST_BYTES, _SECTOR = 0x10000000, 16 << 20, 4096
 _UF2_BLOCK, _UF2_MAGIC, _RP2040_FAMILY, _NOT_FLASH = 512, b"UF2\nWQ]\x9e", 0xE48BFF56, 1
@@ -86,7 +86,6 @@ def _volume(content: bytearray) -> LittleFS:
         read_size=32,
         prog_size=256,
         cache_size=1024,  # as MicroPython's, so that the same files are kept inside their folder's block
-        disk_version=0x00020000,
     )
 
 
@@ -110,12 +109,11 @@ def pack(files: dict[str, bytes], size: int) -> bytes:
 
 
 def unpack(content: bytes) -> dict[str, bytes]:
-    """A volume that does not mount is empty: MicroPython would format it."""
     volume, files = _volume(bytearray(content)), {}
     try:
         volume.mount()
-    except LittleFSError:
-        return {}
+    except LittleFSError as error:
+        raise GroundtoneError(f"the emulated board's file system no longer mounts ({error})") from error
     for folder, folders, names in volume.walk("/"):
         base = folder.rstrip("/") + "/"
         files.update({f"{base}{name}/": b"" for name in folders})

@@ -23,6 +23,7 @@ function crash(why) {
 }
 
 const ignore = () => {};
+console.warn = ignore; // rp2040js remarks on every look at the second core, which it lacks
 mcu.logger = { debug: ignore, info: ignore, warn: ignore, error: (_, message) => crash(message) };
 mcu.onBreak = () => crash('a panic or hard fault');
 mcu.loadBootrom(new Uint32Array(new Uint8Array(receive()).buffer));
