@@ -24,7 +24,9 @@ PACKAGES = (*OWN_PACKAGES, *_BORROWED)
 
 def _sources() -> dict[str, Path]:
     """By their paths below the board's library folder."""
-    places = [(resources.FIRMWARE / name, ("**/*.py",)) for name in OWN_PACKAGES]
+    places: list[tuple[Path, tuple[str, ...]]] = [
+        (resources.FIRMWARE / name, ("**/*.py",)) for name in OWN_PACKAGES
+    ]
     for name, patterns in _BORROWED.items():
         spec = importlib.util.find_spec(name)
         if spec is None or not spec.submodule_search_locations:

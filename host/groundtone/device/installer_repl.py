@@ -81,6 +81,10 @@ class Repl:
             self._serial.reset_input_buffer()
             self._serial.write(b"\r\nexit\r\n")
             heard = self._listen(_ANSWER_S, _PROMPT, _BUSY.pattern)
+            # Another program may be running, or an interrupted install may have left the raw REPL.
+            if _PROMPT not in heard and not _BUSY.search(heard):
+                self._serial.write(b"\r\x03\x03\r\x02")
+                heard += self._listen(_ANSWER_S, _PROMPT, _BUSY.pattern)
             if busy := _BUSY.search(heard):
                 if busy[1] != b"starting" or time.monotonic() > deadline:
                     raise DeviceError(
@@ -89,9 +93,6 @@ class Repl:
                     )
                 time.sleep(0.5)
                 continue
-            if _PROMPT not in heard:  # another program, or the raw REPL where an install was interrupted
-                self._serial.write(b"\r\x03\x03\r\x02")
-                heard = self._listen(_ANSWER_S, _PROMPT)
             if _PROMPT in heard:
                 self._transport.enter_raw_repl(soft_reset=True)
                 return
