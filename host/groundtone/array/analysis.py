@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from groundtone.array.align import USABLE_SHARE_OF_RATE, Aligned, align, shared_spans
 from groundtone.array.fk import CYCLES, FEWEST_WINDOWS, METHODS, Beamformer, Spectra, cross_spectra
 from groundtone.array.geometry import Geometry, describe
+from groundtone.array.oddity import odd_station
 from groundtone.array.picking import Picks, Point, densest, longest_branch, smoothed, within_limits
 from groundtone.array.stations import Station
 from groundtone.errors import InputError
@@ -18,7 +19,6 @@ from groundtone.ground.dispersion import STEPS_PER_OCTAVE, Dispersion
 FEWEST_STATIONS = 5
 _FEWEST_POINTS = 4
 _VELOCITY_RANGE_M_S = (40.0, 4000.0)
-_ODD_STATION = 0.4
 _HIGHER_MODE = 1.15
 
 
@@ -112,19 +112,6 @@ def _sensors(stations: Sequence[Station], frequency_hz: float) -> NDArray:
     return -(x**2) / (1 - x**2 + 2j * damping * x)
 
 
-def _odd_station(spectra: dict[float, Spectra], beamformer: Beamformer) -> tuple[int, str] | None:
-    """A station that does not move with the rest at the frequencies where the rest agree best."""
-    agreement = np.array([beamformer.agreement(each.coherency[:40]) for each in list(spectra.values())[::2]])
-    typical = np.median(agreement, axis=1)
-    score = agreement[typical >= np.quantile(typical, 0.75)].mean(axis=0)
-    worst = int(score.argmin())
-    if np.median(score) < 0.3 or score[worst] > _ODD_STATION * np.median(score):
-        return None
-    if score[worst] < -_ODD_STATION * np.median(score):
-        return worst, "it moves against the rest; check its polarity and clock"
-    return worst, "it does not move with the rest; check its clock, position and sensor"
-
-
 def _picks(frequency_hz: float, spectra: Spectra, beamformer: Beamformer, method: str) -> Picks:
     east, north = beamformer.peaks(spectra.coherency, method).T
     velocity = 2 * np.pi * np.abs(spectra.centre_hz) / np.maximum(np.hypot(east, north), 1e-9)
@@ -165,7 +152,7 @@ def analyse_array(
             raise InputError(
                 f"the stations share {aligned.duration_s:.0f} s, with too few undisturbed windows"
             )
-        if (odd := _odd_station(spectra, beamformer)) is None:
+        if (odd := odd_station(spectra, beamformer)) is None:
             break
         warnings.append(f"{kept.pop(odd[0]).name} left out: {odd[1]}")
         _require_enough(kept, warnings)

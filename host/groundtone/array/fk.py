@@ -113,8 +113,14 @@ class Beamformer:
             )
         return best
 
-    def agreement(self, coherency: NDArray) -> NDArray:
-        """Each station's mean coherency with the others, along the strongest wave: 1 at best, 0 by chance."""
-        delays = np.exp(-1j * self.peaks(coherency, "conventional") @ self.positions_m.T)
-        along = np.einsum("gi,gij,gj->gi", delays.conj(), coherency, delays).real
-        return (along.mean(axis=0) - 1) / (len(self.positions_m) - 1)
+    def agreement(self, coherency: NDArray, without: int | None = None) -> NDArray:
+        """Each station's mean coherency with the others along the strongest wave, shape (groups, stations).
+
+        It is 1 at best and 0 by chance, and its phase is how far the station runs ahead. The station
+        `without` has no say in finding that wave, and counts in no other station's mean.
+        """
+        heard = np.arange(len(self.positions_m)) != without
+        waves = self.peaks(coherency * np.outer(heard, heard), "conventional")
+        delays = np.exp(-1j * waves @ self.positions_m.T)
+        along = np.einsum("gi,gij,gj->gi", delays.conj(), coherency, delays * heard)
+        return (along - heard) / (heard.sum() - heard)

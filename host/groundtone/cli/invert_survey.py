@@ -143,7 +143,10 @@ def _warnings(args: argparse.Namespace, profiles: Profiles, arrays: Sequence[_Ar
     warnings = [warning for array in arrays for warning in array.warnings]
     counts = (
         (len(profiles.refused), "have no profile; profiles.csv says why"),
-        (sum(bool(p.warnings) for p in profiles.found.values()), "fit badly; profiles.csv marks them"),
+        (
+            sum(bool(p.warnings) for p in profiles.found.values()),
+            "have a profile that is in doubt; profiles.csv says why",
+        ),
         (
             0 if args.horizontal else sum(site.horizontal is None for site in profiles.found),
             "do not say how H was made; it is taken as the quadratic mean (see --horizontal)",

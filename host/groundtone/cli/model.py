@@ -18,9 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="CSV: thickness_m,vp_m_s,vs_m_s,density_kg_m3[,damping]; the last row is the half-space",
     )
     add_band(parser, "in Hz (default: 0.3-25, or wider to hold the resonance)")
-    parser.add_argument(
-        "--points", type=ranged(int, 2, 20_000), default=500, help="frequencies (default: 500)"
-    )
+    parser.add_argument("--points", type=ranged(int, 2, 5000), default=500, help="frequencies (default: 500)")
     parser.add_argument("--modes", type=ranged(int, 1, 1000), default=5, help="modes to list (default: 5)")
     parser.add_argument(
         "--rayleigh-to-love",

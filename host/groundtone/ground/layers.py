@@ -63,7 +63,7 @@ def _fault(thickness: float, vp: float, vs: float, density: float, damping: floa
         return "thickness_m must be positive in every row but the last, which is the half-space"
     if not 10 <= vs <= 10_000:
         return f"vs_m_s is {vs:g}; it must be in m/s, from 10 to 10000 (water layers are not supported)"
-    if not 1.155 * vs < vp <= 20_000:
+    if not 1.155 * vs < vp < 1e4 * vs:
         return f"vp_m_s is {vp:g} and vs_m_s is {vs:g}; no solid has that pair. Are the columns swapped?"
     if not 100 <= density <= 20_000:
         return f"density_kg_m3 is {density:g}; it must be in kg/m³, such as 1800"

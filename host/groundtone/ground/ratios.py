@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from groundtone.ground.layers import Model
 from groundtone.ground.modes import Modes, rayleigh_modes
-from groundtone.hv.smoothing import konno_ohmachi
 
 RAYLEIGH_TO_LOVE = 0.7
 KONNO_BANDWIDTH = 20.0
-_LOG_STEP = 0.002
+_LOG_STEP = 0.004
+_LOBES = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,18 +62,27 @@ def diffuse_powers(rayleigh: Modes, love: Modes) -> Powers:
     )
 
 
+def _konno_window(bins_hz: NDArray, centres_hz: NDArray, bandwidth: float) -> NDArray:
+    """Konno's eq. 3 with its side lobes, which the smoothing of a recording can drop and this cannot.
+
+    V is a hundred times stronger an octave above the peak, so they lower R_B by a quarter.
+    """
+    lobes = bandwidth * np.log10(bins_hz[:, None] / centres_hz) / np.pi
+    return np.where(np.abs(lobes) < _LOBES, np.square(np.square(np.sinc(lobes))), 0)
+
+
 def konno_ratio(
     model: Model,
     frequency_hz: NDArray,
     bandwidth: float = KONNO_BANDWIDTH,
-    window: Callable[[NDArray, NDArray, float], NDArray] = konno_ohmachi,
+    window: Callable[[NDArray, NDArray, float], NDArray] = _konno_window,
 ) -> NDArray:
     """R_B: the fundamental Rayleigh mode's H and V, smoothed apart and then divided (Konno 1996).
 
     The amplitudes are eq. 1 far from a vertical force that falls as ω⁻² (eq. 2). `window` gives weights
     of shape (bins, centres) for evenly spaced bins.
     """
-    reach = 2.0 + 10 ** (np.pi / max(bandwidth, 5))
+    reach = 10 ** (_LOBES * np.pi / max(bandwidth, 10))
     bins = np.exp(
         np.arange(np.log(frequency_hz.min() / reach), np.log(frequency_hz.max() * reach), _LOG_STEP)
     )

@@ -50,11 +50,11 @@ class ObservedHv:
         """The part in a band, with that part's own peak if the band leaves f0 out."""
         keep = (self.frequency_hz >= low_hz) & (self.frequency_hz <= high_hz)
         frequency_hz, hv = self.frequency_hz[keep], self.hv[keep]
-        f0_hz = self.f0_hz if low_hz < self.f0_hz < high_hz else _peak_hz(self.name, frequency_hz, hv)
+        f0_hz = self.f0_hz if low_hz < self.f0_hz < high_hz else peak_hz(self.name, frequency_hz, hv)
         return replace(self, frequency_hz=frequency_hz, hv=hv, f0_hz=f0_hz)
 
 
-def _peak_hz(name: str, frequency_hz: NDArray, hv: NDArray) -> float:
+def peak_hz(name: str, frequency_hz: NDArray, hv: NDArray) -> float:
     """The lowest peak that stands clear, or else the best hump."""
     curve = hv.tolist()
     found = dict(humps(curve, 0.75 * MIN_AMPLITUDE)) if len(curve) > 2 else {}
@@ -121,7 +121,7 @@ def read_hv(path: Path, horizontal: str | None = None) -> ObservedHv:
     if min(frequency_hz.min(), hv.min()) <= 0:
         raise InputError(f"{path}: frequencies and H/V must be positive")
     guess = () if horizontal else (f"{path}: {H_GUESSED}",)
-    f0_hz = _peak_hz(str(path), frequency_hz, hv)
+    f0_hz = peak_hz(str(path), frequency_hz, hv)
     return ObservedHv(
         str(path), frequency_hz, hv, f0_hz, horizontal or DEFAULTS["horizontal"], warnings=guess
     )

@@ -75,7 +75,7 @@ class Space:
         density = np.clip(1800 + 250 * np.log(vs / 180), 1500, 2700)
         columns = (
             np.append(thickness, 0),
-            vp.clip(max=19_000),
+            vp,
             vs,
             density,
             np.full(count + 1, DEFAULT_DAMPING),

@@ -17,7 +17,7 @@ from groundtone.errors import InputError
 from groundtone.ground.inverse.hvfit import BAND, PEAK_ERROR, HvFit, peak_curve, predicted, summit
 from groundtone.ground.inverse.profile import POOR_FIT, Profile
 from groundtone.ground.layers import BEDROCK_VS_M_S, Model
-from groundtone.ground.transfer import quarter_wave_hz
+from groundtone.ground.transfer import quarter_wave_hz, sh_resonance
 from groundtone_core.peaks import humps
 
 SHAPES = 512
@@ -29,6 +29,7 @@ _CUT_RANGE = 5.0
 _CUT_MARGIN = 0.25
 _INDEPENDENT_POINTS = 4
 _MODELS = 100
+_THEORIES_AGREE = 0.1
 
 
 def _reshaped(model: Model, rock: int, cut: float, jitter: NDArray) -> Model:
@@ -149,6 +150,12 @@ def invert_thickness(fit: HvFit, libraries: Sequence[Library], shares: Sequence[
     if misfits[best] > POOR_FIT:
         warnings += (
             f"no thicknesses fit the curve's shape (misfit {misfits[best]:.2f}); the velocities may not hold here",
+        )
+    resonance = sh_resonance(models[best])
+    if resonance and _THEORIES_AGREE < abs(np.log(resonance[0] / fit.observed.f0_hz)) < np.log(1.8):
+        other = depths[best] * resonance[0] / fit.observed.f0_hz
+        warnings += (
+            f"the depth rests on the theory: if the peak is the S wave's resonance, it is {other:.1f} m",
         )
     return Profile(
         models[best], float(misfits[best]), tuple(models), rock, 1.3 * float(depths.max()), warnings

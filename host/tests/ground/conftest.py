@@ -1,0 +1,29 @@
+import json
+import runpy
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from groundtone.cli import main
+
+
+@pytest.fixture(scope="session")
+def claims():
+    """The script that prints the figures of docs/claims.md."""
+    return SimpleNamespace(
+        **runpy.run_path(str(Path(__file__).parents[3] / "benchmarks" / "ground_claims.py"))
+    )
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs groundtone with --json. Returns its JSON, or its message if `fails`."""
+
+    def run(*words, fails=False):
+        code = main([*map(str, words), "--json"])
+        out, err = capsys.readouterr()
+        assert code == (2 if fails else 0), err
+        return err if fails else json.loads(out)
+
+    return run

@@ -1,0 +1,141 @@
+"""Inversion at one site."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from groundtone.array import analyse_array, read_stations
+from groundtone.ground import Model, p_transfer, read_model, sh_transfer
+from groundtone.ground.dispersion import Dispersion, read_dispersion, write_dispersion
+from groundtone.ground.inverse.hvfit import HvFit, predicted
+from groundtone.ground.inverse.observed import ObservedHv, peak_hz
+from groundtone.ground.inverse.profile import read_velocities
+from groundtone.ground.inverse.thickness import Library, invert_thickness
+from groundtone.ground.inverse.velocities import invert_dispersion
+from groundtone.ground.layers import write_model
+from groundtone.ground.modes import rayleigh_velocity
+
+SITE = Model((6, 18, 0), (1400, 1550, 2400), (150, 240, 850), (1750, 1850, 2200), (0.02,) * 3)
+ELSEWHERE = replace(SITE, thickness_m=(15, 25, 0))
+GRID = np.geomspace(0.3, 25, 200)
+
+
+def curve_of(model, low_hz, high_hz):
+    frequency_hz = np.geomspace(low_hz, high_hz, 12)
+    velocity = rayleigh_velocity(model, frequency_hz)
+    return Dispersion(frequency_hz, velocity, 0.05 * velocity)
+
+
+def observed(hv, horizontal):
+    return ObservedHv("site", GRID, hv, peak_hz("site", GRID, hv), horizontal)
+
+
+@pytest.fixture(scope="module")
+def library():
+    return Library([ELSEWHERE])
+
+
+def test_dispersion_gives_a_range_that_holds_the_truth_and_repeats(tmp_path, command):
+    write_dispersion(path := tmp_path / "curve.csv", curve_of(SITE, 3, 25))
+    result = command("invert", path, "--models", 12, "--layers", 3, "--out", tmp_path)
+    span = result["vs30_m_s"]
+    assert 0.85 * span["median"] < span["low"] < SITE.mean_vs(30) < span["high"] < 1.15 * span["median"]
+    assert result["dispersion"]["worst_miss"] < 0.02
+    assert read_model(tmp_path / "best-model.csv").vs_m_s == approx(result["best"]["vs_m_s"], rel=1e-5)
+    assert len(set(read_velocities(tmp_path / "profile.json"))) > 12
+    assert (tmp_path / "fit.png").read_bytes().startswith(b"\x89PNG")
+    same, other = (command("invert", path, "--models", 12, "--layers", 3, "--seed", seed) for seed in (0, 1))
+    assert same["models"] == result["models"] != other["models"]
+
+
+def test_a_slow_buried_layer_is_found_when_rising_velocities_cannot_fit():
+    crust = Model((5, 10, 0), (600, 1450, 1700), (300, 130, 450), (1900, 1700, 2000), (0.02,) * 3)
+    curve = curve_of(crust, 2, 14)
+    profile = invert_dispersion(replace(curve, sigma_m_s=0.03 * curve.velocity_m_s), models=5)
+    assert profile.misfit < 0.5
+    assert min(profile.best.vs_m_s) < 0.8 * profile.best.vs_m_s[0]
+    assert any("slow buried layers were allowed" in warning for warning in profile.warnings)
+
+
+def test_a_curve_that_no_ground_has_is_not_passed_off_as_fitted():
+    curve = curve_of(SITE, 8, 25)
+    jagged = replace(curve, velocity_m_s=curve.velocity_m_s * np.tile([1, 1.4], 6))
+    warnings = " ".join(invert_dispersion(jagged, layers=2, models=5).warnings)
+    assert "no model fits" in warnings
+    assert "too short to measure Vs30" in warnings
+
+
+def test_hv_finds_the_bedrock_that_a_small_array_cannot():
+    curve, hv = curve_of(SITE, 5.5, 25), observed(np.exp(predicted(SITE, GRID, "surface", 40)[3]), "vector")
+    alone, both = (invert_dispersion(curve, fit, layers=2, models=6) for fit in (None, HvFit(hv)))
+    assert alone.bedrock_depth_m is None
+    assert both.bedrock_depth_m.median == approx(24, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("horizontal", "over_vector"), [("vector", 1), ("quadratic", 0.7071), ("geometric", 0.618)]
+)
+def test_every_definition_of_h_gives_the_same_layers(library, horizontal, over_vector):
+    fit = HvFit(observed(np.exp(predicted(SITE, GRID, "surface", 40)[3]) * over_vector, horizontal))
+    profile = invert_thickness(fit, [library])
+    assert profile.best.vs_m_s == SITE.vs_m_s
+    assert profile.best.thickness_m == approx(SITE.thickness_m, rel=0.15)
+    assert profile.bedrock_depth_m.median == approx(24, rel=0.02)
+    assert fit.fitted(profile.best)[3] == approx(1, abs=0.02)
+
+
+def test_thickness_from_other_physics_than_is_assumed(library):
+    hv = np.abs(sh_transfer(SITE, GRID) / p_transfer(SITE, GRID))
+    depth = invert_thickness(HvFit(observed(hv, "quadratic")), [library]).bedrock_depth_m
+    assert depth.low < 24 < depth.high
+    assert depth.median == approx(24, rel=0.1)
+
+
+def test_the_command_reads_a_table_and_the_json_of_hv(tmp_path, command):
+    hv = np.abs(sh_transfer(SITE, GRID) / p_transfer(SITE, GRID))
+    np.savetxt(table := tmp_path / "hv.txt", np.column_stack([GRID, hv]))
+    write_model(model := tmp_path / "model.csv", ELSEWHERE)
+    result = command("invert", "--hv", table, "--model", model, "--theory", "body", "--out", tmp_path)
+    assert result["bedrock_depth_m"]["median"] == approx(24, rel=0.03)
+    assert "quadratic" in result["warnings"][0]
+    flat = [{"name": "rock", "verdict": "flat", "reason": "no peak", "f0_hz": None}]
+    (path := tmp_path / "rock.json").write_text(json.dumps(flat))
+    assert "the verdict is flat" in command("invert", "--hv", path, "--model", model, fails=True)
+    np.savetxt(table, np.column_stack([GRID, 1 / GRID]))
+    assert "no peak" in command("invert", "--hv", table, "--model", model, fails=True)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("", "forms"),
+        ("--hv a.mseed", "forms"),
+        ("curve.csv --model m.csv --hv a.mseed", "one way"),
+        ("--survey day --model m.csv", "--out"),
+        ("curve.csv --section A B", "needs --survey"),
+        ("curve.csv --band 9 3", "LOW must be below HIGH"),
+        ("curve.csv --band 3 5", "curve.csv: a dispersion curve needs 5"),
+        ("absent.csv", "absent.csv"),
+    ],
+)
+def test_mistakes(tmp_path, monkeypatch, command, words, cause):
+    monkeypatch.chdir(tmp_path)
+    write_dispersion(tmp_path / "curve.csv", curve_of(SITE, 3, 25))
+    assert cause in command("invert", *words.split(), fails=True)
+
+
+def test_the_field_array_and_its_profile_fit_the_published_curve(field):
+    folder = field / "array"
+    result = analyse_array(read_stations(sorted(folder.glob("*.miniseed")), folder / "nz_wghs_c50.txt"))
+    published = read_dispersion(folder / "nz_wghs_rayleigh_0.txt")
+    assert len(result.names) == 9
+    assert result.valid_band_hz[0] <= 3 < 13 <= result.valid_band_hz[1]
+    grid = np.geomspace(3, 13, 60)
+    theirs = np.interp(grid, published.frequency_hz, published.velocity_m_s)
+    assert np.interp(grid, result.curve.frequency_hz, result.curve.velocity_m_s) == approx(theirs, rel=0.1)
+    best = invert_dispersion(result.curve, models=8).best
+    assert rayleigh_velocity(best, result.curve.frequency_hz) == approx(result.curve.velocity_m_s, rel=0.05)
+    assert rayleigh_velocity(best, grid) == approx(theirs, rel=0.05)
