@@ -91,6 +91,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--title", metavar="TEXT", help="the survey's name (default: the folder's or the table's)")
     add("--all-sites", action="store_true", help="grid also the sites that are not clear")
     add("--keep-far", action="store_true", help="map also the sites far from all others")
+    add(
+        "--region",
+        type=number,
+        nargs=4,
+        metavar="N",
+        help="map only this box: two corners, as LAT LON or X Y",
+    )
     add("--cell", type=_positive, metavar="M", help="the grid's cell size")
     add("--reach", type=_positive, metavar="M", help="how far from a site the grid is filled")
     add("--nugget", type=_not_negative, metavar="S", help="0 honours every site (default: cross-validated)")
@@ -193,6 +200,7 @@ def load(args: argparse.Namespace) -> Job:
         table=TableOptions(columns, args.crs, args.sheet, args.encoding, accept),
         processing=Processing(changes, args.rate, args.columns, args.channels),
         store=store,
+        region=args.region,
         keep_far=args.keep_far,
         apart=[*lines, *filter(None, [args.boreholes])],
         progress=lambda results, total: tqdm(results, total=total, unit="site", leave=False, disable=None),

@@ -127,6 +127,9 @@ def assign(
         axes = AXES[0] if any(meaning and meaning.role in AXES[0] for meaning in meanings) else AXES[1]
         given |= {role: given.pop(key) for role, key in zip(axes, "xy", strict=True) if key in given}
     roles |= given
+    labels = {row[0] for row in sample if row and number(row[0]) is None}
+    if "name" not in roles and 0 not in roles.values() and 2 * len(labels) > len(sample) > 1:
+        roles["name"] = 0
     kept = axes if all(role in roles for role in axes) else ("position",)
     for role in {*AXES[0], *AXES[1], "position"} - set(kept):
         roles.pop(role, None)

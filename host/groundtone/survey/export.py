@@ -94,6 +94,7 @@ def contours_geojson(frame: Frame, grid: Grid, levels: Iterable[float]) -> str:
     for level, lines in grid.contours(levels):
         flat, ends = _path(frame, np.vstack(lines)), np.cumsum([0, *map(len, lines)])
         parts = [flat[start:end] for start, end in zip(ends, ends[1:], strict=False)]
+        parts = [part for part in parts if np.isfinite(part).all()]  # a world map's corners are not on Earth
         features.append(("MultiLineString", parts, {"level": level}))
     return _collection(frame, features)
 

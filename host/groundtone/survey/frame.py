@@ -17,7 +17,8 @@ LOCAL_WKT = 'LOCAL_CS["Local metres",UNIT["metre",1],AXIS["Easting",EAST],AXIS["
 
 _UTM_REACH_DEGREES = 6.0
 _SCALE_TOLERANCE = 0.01
-_FAR_FACTOR = 10.0
+_FAR_FACTOR, _FAR_M = 10.0, 5000.0
+_EARTH_M = 6.371e6
 
 
 def parse_crs(text: str) -> CRS | None:
@@ -96,7 +97,7 @@ def _far(points: NDArray) -> NDArray:
         return np.zeros(len(points), dtype=bool)
     distance = np.linalg.norm(points - np.median(points, axis=0), axis=1)
     usual = np.quantile(distance, 0.9 if len(points) >= 20 else 0.75, method="lower")
-    return (distance > _FAR_FACTOR * usual) & (usual > 0)
+    return (distance > max(_FAR_FACTOR * usual, _FAR_M)) & (usual > 0)
 
 
 def _true_to_scale(crs: CRS, longitude: float, latitude: float) -> bool:
@@ -128,20 +129,37 @@ def _plane(longitude: NDArray, latitude: NDArray, preferred: CRS | None) -> CRS:
     return CRS.from_json_dict({**described, "name": f"WGS 84 / equal-area plane about {north}, {east}"})
 
 
+def _off_the_map(sites: Sequence[Site], region: Sequence[float] | None, keep_far: bool) -> NDArray:
+    metres = np.array([(site.x_m, site.y_m) for site in sites])
+    degrees = np.array([(site.latitude, site.longitude) for site in sites], dtype=float)
+    local = sites[0].latitude is None
+    if region:
+        corners = np.reshape(region, (2, 2))
+        places = metres if local or np.abs(corners).max() > 360 else degrees
+        inside = ((places >= corners.min(axis=0)) & (places <= corners.max(axis=0))).all(axis=1)
+        if not inside.any():
+            raise InputError("--region: holds no site; give two corners, as LAT LON or the table's X Y")
+        return ~inside
+    north, east = np.radians(degrees).T
+    sphere = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+    return _far(metres if local else _EARTH_M * sphere) & (not keep_far)
+
+
 def locate(
-    sites: Sequence[Site], given: CRS | None, preferred: CRS | None, keep_far: bool = False
+    sites: Sequence[Site],
+    given: CRS | None,
+    preferred: CRS | None,
+    region: Sequence[float] | None,
+    keep_far: bool,
 ) -> tuple[list[Site], Frame]:
-    """Choose the frame, give every site its metres in it, and mark the sites far from the rest.
+    """Choose the frame, give every site its metres in it, and mark the sites that maps leave out.
 
     Either all sites have a latitude or none has. Metres that a site already has are in `given`.
     """
+    far = _off_the_map(sites, region, keep_far)
     if sites[0].latitude is None:
-        far = _far(np.array([(site.x_m, site.y_m) for site in sites])) & (not keep_far)
         return [replace(site, far=bool(out)) for site, out in zip(sites, far, strict=True)], Frame()
     longitude, latitude = np.array([(site.longitude, site.latitude) for site in sites], dtype=float).T
-    east, north = np.radians(longitude), np.radians(latitude)
-    sphere = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
-    far = _far(sphere) & (not keep_far)
     frame = Frame(_plane(longitude[~far], latitude[~far], preferred or given), given)
     native = frame.crs == given
     located = []

@@ -24,6 +24,7 @@ MIN_POSITIONS = 3
 MAX_CELLS = 25_000_000
 
 _CELLS_ACROSS = (300, 2000)
+_MOST_REACH_M = 30_000.0  # however sparse a national network is, a site says nothing of the next basin
 _SAME_PLACE = 0.02  # of the spacing
 _NUGGETS = (0.0, 0.1, 0.3, 1.0, 3.0)  # nuggets, in spacings
 _WORTHWHILE = 0.03
@@ -122,7 +123,7 @@ def plan_grid(
     """Cells a quarter of the spacing wide or finer, and a reach that closes the usual gaps between sites."""
     points = np.column_stack([x_m, y_m]).astype(float)
     gaps = _gaps_m(points)
-    reach = reach_m or float(f"{min(np.quantile(gaps, 0.9), 3 * np.median(gaps)):.2g}")
+    reach = reach_m or float(f"{min(np.quantile(gaps, 0.9), 3 * np.median(gaps), _MOST_REACH_M):.2g}")
     side = float(np.ptp(points, axis=0).max()) + 2 * reach
     fine = min(float(np.median(gaps)), reach) / 4
     cell = cell_m or _round_up(float(np.clip(fine, side / _CELLS_ACROSS[1], side / _CELLS_ACROSS[0])))

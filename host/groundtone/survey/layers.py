@@ -158,4 +158,4 @@ def standard_layers(
                     of_peak=of_peak,
                 )
             )
-    return layers
+    return layers or [make_layer(survey, *kinds[0][:3], [None] * len(survey.sites), gridding=gridding)]

@@ -158,6 +158,14 @@ def _doubts(
             f"it gives no verdicts, so all sites are gridded, though {low} of {len(sites)} have an amplitude "
             f"under {MIN_AMPLITUDE:g}, which is no clear peak"
         )
+    if (
+        primary_role(table) == "value"
+        and not any(site.f0_hz for site in sites)
+        and list(table.roles.values()).count(table.roles["value"]) == 1
+    ):
+        doubts.append(
+            f"{table.title('value')} is mapped as it is; if it is the peak frequency, give it as --f0"
+        )
     if faults := [site for site in sites if site.warnings]:
         doubts.append(
             f"{len(faults)} site(s) lose a value, such as {faults[0].name}: {faults[0].warnings[0]}"

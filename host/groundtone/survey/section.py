@@ -97,6 +97,8 @@ def traverse(sites: Sequence[Site]) -> tuple[NDArray, float] | None:
         return None
     axis *= np.sign(axis[np.abs(axis).argmax()])
     along = (points - centre) @ axis
+    if np.diff(np.sort(along)).max() > np.ptp(along) / 2:  # two distant towns are no traverse
+        return None
     width = float(np.ceil(np.abs((points - centre) @ normal).max() + 1))
     return centre + np.outer([along.min(), along.max()], axis), width
 

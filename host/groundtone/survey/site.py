@@ -25,7 +25,7 @@ class Site:
     """`x_m` and `y_m` are east and north in the survey's frame. Latitude and longitude are WGS 84.
 
     `verdict` is None where a table gives none. `horizontal` is the curve's definition of H, if known.
-    `far` marks a site so distant from the rest that maps leave it out. `notes` holds a table's other cells.
+    Maps leave out a `far` site: one distant from the rest, or outside the region. `notes` holds other cells.
     """
 
     name: str

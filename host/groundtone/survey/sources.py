@@ -4,11 +4,12 @@ import codecs
 import os
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from groundtone.errors import InputError
 from groundtone.records import find_recordings
-from groundtone.survey.columns import RESULTS, TableOptions
+from groundtone.survey.columns import RESULTS, TableOptions, is_coordinate
+from groundtone.survey.matching import Matcher, names_of
 from groundtone.survey.recordings import is_curve_file
 from groundtone.survey.store import MEMORY, outputs_in
 from groundtone.survey.table import WORKBOOKS, Table, read_table
@@ -75,15 +76,34 @@ def _search(folder: Path, options: TableOptions, apart: Collection[Path], found:
         ):
             groups = [group for group in groups if path not in group]
             try:
-                found.tables.append(read_table(path, options))
+                table = read_table(path, options)
             except InputError as error:
                 found.faults.append(str(error))
+                continue
+            # Notes may well mention f0 and latitude, but have no numbers under them.
+            columns = [index for role, index in table.roles.items() if role != "name"]
+            if path.suffix.lower() != ".txt" or any(
+                is_coordinate(table.cell(r, i)) for r in table.rows for i in columns
+            ):
+                found.tables.append(table)
     found.groups += groups + [[path] for path in files if is_curve_file(path) and [path] not in groups]
 
 
 def _is_table(path: Path, options: TableOptions, alone: bool) -> bool:
     ending = path.suffix.lower()
     return ending in (_TABLES if alone else WORKBOOKS) or (ending != ".zip" and _lists_sites(path, options))
+
+
+def named_in(table: Table) -> list[Path]:
+    """The files and folders beside a table that it names, and those to which its `file` column leads."""
+    folder, matcher = table.path.parent, Matcher(table)
+    listed = [
+        folder / PureWindowsPath(name).as_posix() for row in table.rows if (name := table.cell(row, "file"))
+    ]
+    matches = sorted((matcher.rows(names_of(path.stem, [path])), path) for path in folder.iterdir())
+    beside = [path for rows, path in matches if rows]
+    found = dict.fromkeys([*(path for path in listed if os.path.isfile(path)), *beside])
+    return [path for path in found if path.name != table.path.name and path.suffix.lower() not in WORKBOOKS]
 
 
 def find_sources(paths: Sequence[Path], options: TableOptions, apart: Collection[Path] = ()) -> Sources:

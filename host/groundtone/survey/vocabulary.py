@@ -62,7 +62,8 @@ _NAMES = {
         r"f[0o]|f[0o]?(peak|pk|hz|hv|hvsr|mean|avg)|(peak|fundamental|resonance|resonant|natural|(pre)?dominant)"
         r"(freq|frequency|f[0o]?)(f[0o])?",
         r"f[0o]|fpeak|(resonanz|eigen)frequenz|(卓越|固有)\w*(周波数|振動数|频率)",
-        r"f|f1|fn|fr|fd|fp|fg|fres|fdom|peak1?|.*(fre[qck]|частота|周波数|振動数|频率).*",
+        r"f|f[0o]?1|fn|fr|fd|fp|fg|fres|fdom|peak1?|resonance|f0(?!m[ia]|s|e|lo|hi|up)[a-z]+|"
+        r".*(fre[qck]|частота|周波数|振動数|频率).*",
     ),
     "period": (
         r"t[0o]|t[0o]?(peak|dom)|(peak|fundamental|resonance|resonant|natural|(pre)?dominant)?period(t[0o])?",
@@ -72,7 +73,7 @@ _NAMES = {
     "amplitude": (
         r"a[0o]|a[0o]?peak|af[0o]|(peak|f[0o])?(amp|ampl|amplitude|amplification)(factor|f[0o]|a[0o])?",
         r"a[0o]|apeak|amp|ampl\w*|ampiezza|genlik|buyutme|амплитуда|\w*振幅|増幅\w*",
-        r"a|a1|ag|ap|am|af|amax|ratio|peakratio",
+        r"a|a[0o]?1|ag|ap|am|af|amax|ratio|peakratio",
     ),
     "kg": (r"kg|a0?2f0?", r"kg|vulnerab\w*|kerentanan", ""),
     "depth": (
@@ -161,7 +162,7 @@ def _rank(role: str, words: tuple[str, ...], outside: tuple[str, ...]) -> int:
 
 @lru_cache(maxsize=4096)
 def meaning_of(name: str) -> Meaning | None:
-    words = words_of(name)
+    words = words_of(re.sub(r"(?i)(±|\+/-)[^(\[]*|(?<=deg)[a-z]*\W+min.*", "", name))
     if not words or len(words) > 9:
         return Meaning("name", 1) if name.strip() in ("#", "№") else None
     if re.fullmatch(r"(?i)n\s*[°º]", name):

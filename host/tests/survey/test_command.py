@@ -87,6 +87,18 @@ def test_another_quantity_on_a_traverse_in_local_metres(tmp_path, survey_json):
         assert not raster.crs.is_geographic
 
 
+def test_a_region_of_a_worldwide_table(tmp_path, survey_json):
+    rng = np.random.default_rng(0)
+    rows = np.vstack(
+        [rng.uniform((-60, -180, 1), (40, 180, 9), (50, 3)), rng.uniform((45, 7, 1), (45.1, 7.1, 9), (9, 3))]
+    )
+    path = table(tmp_path / "t.csv", "lat,lon,f0", rows.tolist())
+    assert survey_json(path, "--out", tmp_path / "all")["maps"][0]["grid"]["reach_m"] <= 30_000
+    result = survey_json(path, "--out", tmp_path / "town", "--region", 45.2, 6.9, 44.9, 7.2)
+    assert [site["far"] for site in result["sites"]] == [True] * 50 + [False] * 9
+    assert result["crs"] == "EPSG:32632"
+
+
 def test_one_site_has_a_map_but_no_grid(tmp_path, survey_json):
     result = survey_json(
         table(tmp_path / "t.csv", "lat,lon,T0", [(45.1, 7.1, 0.5)]), "--out", tmp_path / "out"

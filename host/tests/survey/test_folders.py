@@ -115,6 +115,7 @@ def test_the_table_can_set_a_site_aside(day):
 def test_results_and_positions_in_two_tables(tmp_path):
     (tmp_path / "positions.csv").write_text(POSITIONS)
     (tmp_path / "results.csv").write_text("site,f0\nsite10,5\nsite1,2\nsite7,3\n")
+    (tmp_path / "about.txt").write_text("Columns, site, f0\nf0, in Hz, by hand\n")
     survey = load_survey(tmp_path)
     assert [(site.f0_hz, site.latitude) for site in survey.sites] == [(5, 45.004), (2, 45.001)]
     assert [skip.name for skip in survey.skipped] == ["site7"]

@@ -44,6 +44,8 @@ BLANKS = rows("{name} {lat} {lon} {f0} {a0}")
 HEAD = "site,lat,lon,f0,a0\n"
 FORMS = {
     "plain": HEAD + PLAIN,
+    "unknown first column": "Event,Lat (deg min sec),Lon (deg min sec),f0 ± sd,a0\n"
+    + rows("{name},{lat},{lon},{f0},{a0}", "{d} {m} {s} {h}"),
     "units": "Station ID,Latitude (°),Longitude (°),f₀ [Hz],A₀ (-)\n" + PLAIN,
     "wordy": "Site name,Lat_WGS84,Long_WGS84,Fundamental frequency (Hz),H/V peak amplitude\n" + PLAIN,
     "latex": "Site & Lat. & Lon. & $f_0$ (Hz) & $A_{0}$ \\\\\n\\hline\n"
@@ -302,14 +304,20 @@ def test_bad_tables(tmp_path, content, options, cause):
 @pytest.mark.parametrize(
     ("role", "names"),
     [
-        ("f0", "fo;F0_HZ;Fpeak;f_0 (Hz);mHVSR f0;PeakFreq;Natural Frequency;Frekuensi Dominan;fd (Hz);Freq"),
+        (
+            "f0",
+            "fo;F0_HZ;Fpeak;f_0 (Hz);mHVSR f0;PeakFreq;Natural Frequency;Frekuensi Dominan;fd (Hz);Freq;F0_1",
+        ),
         ("period", "To;T0 (s);Predominant period;Periodo (s);Tg;T (sec);Site Period;Period_s"),
         ("amplitude", "Ao;Amp;A(f0);f0 amplitude;Amplitude at f0;Amplification factor;H/V;HVSR peak"),
         ("kg", "Kg;Vulnerability index;A0^2/f0"),
         ("depth", "Depth to bedrock (m);Sediment thickness;Bedrock_depth_ft"),
         ("latitude", "LAT;Latitude N;Station latitude;Lat_dd;Y (lat);Latitude (decimal degrees)"),
         ("east", "UTM_X;Easting (m);X_coord;UTM E;POINT_X;NZTM_E"),
-        (None, "f0 std;Vs30;Return period;Water depth;Sampling rate (Hz);Notes;Date;A0 max;f2 (Hz);lnf0"),
+        (
+            None,
+            "f0 std;F0MIN;Vs30;Return period;Water depth;Sampling rate (Hz);Notes;Date;A0 max;f2 (Hz);lnf0",
+        ),
     ],
 )
 def test_names(role, names):

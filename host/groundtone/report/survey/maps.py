@@ -51,7 +51,7 @@ def _limits(survey: Survey, layer: Layer) -> tuple[float, float, float, float]:
 def _frame(axes: Axes, survey: Survey, limits: tuple[float, float, float, float]) -> None:
     """Metres below and to the left; degrees above and to the right."""
     west, east, south, north = limits
-    unit, size = ("km", 1000) if east - west > 2000 else ("m", 1)
+    unit, size = ("km", 1000) if east - west > 2000 or max(map(abs, limits)) > 1e5 else ("m", 1)
     axes.set(
         xlim=(west, east), ylim=(south, north), xlabel=f"East ({unit})", ylabel=f"North ({unit})", aspect=1
     )
@@ -198,7 +198,7 @@ def draw_map(survey: Survey, layer: Layer, sections: Sequence[Section] = ()) -> 
     limits, scale, grid = _limits(survey, layer), Scale.of(layer), layer.grid
     blank = f" Blank beyond {grid.layout.reach_m:g} m from a gridded site." if grid else ""
     far = len(survey.sites) - len(survey.mapped)
-    place = f"{survey.frame.name}.{blank}" + (f" {far} far site(s) not shown." if far else "")
+    place = f"{survey.frame.name}.{blank}" + (f" {far} site(s) lie off this map." if far else "")
     words = caption(layer.note, layer.accuracy[0].upper() + layer.accuracy[1:] + ".", place)
 
     # Laid out by hand, in inches: the automatic layouts are slow, and clip axes of a fixed aspect.
@@ -220,6 +220,7 @@ def draw_map(survey: Survey, layer: Layer, sections: Sequence[Section] = ()) -> 
     keys = _sites(axes, survey, layer, scale) + _overlays(axes, survey, sections)
     _frame(axes, survey, limits)
     _colour_bar(figure, bar, layer, scale)
+    bar.set_visible(bool(np.isfinite(layer.values).any()))
     middle, title = 3.75 / width, f"{printable(layer.title, 40)}: {printable(survey.name, 32)}"
     figure.text(middle, 1 - 0.25 / height, title, ha="center", size=11, weight="bold")
     anchor = (middle, (below - 0.4) / height)

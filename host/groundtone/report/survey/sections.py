@@ -37,9 +37,10 @@ def _plain_ticks(axis: Axis, most: int = 7) -> None:
 
 
 def _broken(section: Section, used: NDArray, *series: NDArray) -> list[NDArray]:
-    """The distances and each series at the sites in `used`, with NaN in the gaps so that lines stop there."""
+    """The distances and each series at the sites in `used`, with NaN to stop lines at gaps and rock."""
     distance = section.distance_m[used]
-    gaps = np.flatnonzero(np.diff(distance) > section.gap_m) + 1
+    rock = np.cumsum([site.verdict == "flat" for site in section.sites] & ~used)[used]
+    gaps = np.flatnonzero((np.diff(distance) > section.gap_m) | (np.diff(rock) > 0)) + 1
     return [np.insert(values[used], gaps, np.nan) for values in (section.distance_m, *series)]
 
 

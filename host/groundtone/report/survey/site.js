@@ -57,7 +57,7 @@ function factsOf(index) {
   }
   if (site.peaks) facts.push(["Other peaks", `${site.peaks.map(rounded).join(", ")} Hz`]);
   facts.push(["Position", site.degrees?.join(", ") ?? (site.at ? `${site.at.join(", ")} m` : "")]);
-  if (!site.at) facts.push(["Map", "too far from the other sites to be shown"]);
+  if (!site.at) facts.push(["Map", "off the map: far from the other sites, or outside the region"]);
   const table = element("table", "");
   for (const [name, value] of [...facts, ["Source", site.source], ...(site.notes ?? [])]) {
     table.insertRow().append(element("th", name), element("td", value));
