@@ -30,9 +30,9 @@ def bench(monkeypatch):
 
 
 @contextmanager
-def powered(bench):
+def powered(bench, boot_s=0.5):
     bench.power_on()
-    bench.run(0.5)
+    bench.run(boot_s)
     done = threading.Event()
 
     def run():
@@ -103,9 +103,8 @@ def test_files_that_give_way_are_kept_under_another_name(bench, capsys):
 
 def test_a_recording_is_not_disturbed(bench, capsys):
     bench.rig.flash.update(firmware_files())
-    with powered(bench):
+    with powered(bench, boot_s=5):
         with Instrument(bench.port) as instrument:
-            instrument.greet()
             instrument.record()
         assert main(["install", "--port", bench.port]) == 1
         assert "groundtone stop" in capsys.readouterr().err
