@@ -95,16 +95,7 @@ def _lines(studies: Sequence[Study], in_full: bool) -> Iterator[str]:
     for study in studies:
         facts = findings(study) if in_full else []
         if len(studies) == 1:
-            words = settings_in_words(study.result.settings)
-            facts.append(
-                (
-                    "Settings",
-                    "; ".join(
-                        f"{key.lower()} {value}" if key in ("Windows", "Rejection") else value
-                        for key, value in words
-                    ),
-                )
-            )
+            facts += settings_in_words(study.result.settings)
         if facts or study.intervals:
             yield "\n" + printable(study.result.name) if len(studies) > 1 else ""
             yield from _aligned([[key, printable(value)] for key, value in facts], (0, 1), "  ")

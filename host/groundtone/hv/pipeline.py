@@ -38,54 +38,45 @@ def fit_band(settings: Settings, rate_hz: float, window_s: float, source: str) -
         low = float(f"{1 / window_s:.4g}")
         warnings.append(f"the band begins at {low:g} Hz, one cycle in a window of {window_s:g} s")
     if high < 1.1 * low:
-        raise InputError(
-            "{}: nothing of the band {:g}-{:g} Hz can be seen in windows of {:g} s at {:g} samples a second".format(
-                source, *settings.band_hz, window_s, rate_hz
-            )
-        )
+        band = "{:g}-{:g} Hz".format(*settings.band_hz)
+        raise InputError(f"{source}: windows of {window_s:g} s at {rate_hz:g} Hz show nothing of {band}")
     return replace(settings, band_hz=(low, high)) if warnings else settings, warnings
 
 
 def plan_windows(recording: Recording, settings: Settings) -> tuple[list[Window], int]:
     """Every window, and how many samples each has."""
-    points = round(settings.window_s * recording.rate_hz)
+    source, rate = source_of(recording), recording.rate_hz
+    points, event = round(settings.window_s * rate), None
     if settings.event and recording.segments:
-        window = strong_motion(recording, points)
-        points = 0 if window.samples is None else window.samples.shape[1]
+        event, points = strong_motion(recording, points)
     if points < MIN_POINTS:
         raise InputError(
-            f"{source_of(recording)}: a window of {points / recording.rate_hz:g} s has only {points} samples at "
-            f"{recording.rate_hz:g} Hz, and needs {MIN_POINTS}"
+            f"{source}: a window has only {points} samples at {rate:g} Hz and needs {MIN_POINTS}"
         )
-    if settings.event and recording.segments:
-        return [window], points
     count = round(recording.duration_s / settings.window_s)
     if count * settings.points > MAX_CURVE_VALUES:
         raise InputError(
-            f"{source_of(recording)}: {count:,} windows of {settings.points} frequencies are over the limit of "
+            f"{source}: {count:,} windows of {settings.points} frequencies are over the limit of "
             f"{MAX_CURVE_VALUES:,} values; use longer windows or fewer points"
         )
-    return lay_out(recording, points), points
+    return [event] if event else lay_out(recording, points), points
 
 
 def _why_so_few(fates: Sequence[str | None], recording: Recording, settings: Settings) -> list[str]:
-    counts, warnings = Counter(fates), []
-    for fate, count in counts.items():
-        if fate and fate.startswith("dead"):
-            warnings.append(
-                f"channel {fate[-1]} is flat, or far weaker than the others, in {count} of {len(fates)} windows"
-            )
-    if counts["gap"] == len(fates):
-        longest = (
-            max((segment.samples.shape[1] for segment in recording.segments), default=0) / recording.rate_hz
-        )
+    counts, total = Counter(fates), len(fates)
+    warnings = [
+        f"channel {fate[-1]} is flat, or far weaker than the others, in {count} of {total} windows"
+        for fate, count in counts.items()
+        if fate and fate.startswith("dead")
+    ]
+    if counts["gap"] == total:
+        longest = max((segment.samples.shape[1] for segment in recording.segments), default=0)
         warnings.append(
-            f"the longest stretch without a gap, {longest:.1f} s, is under one window of {settings.window_s:g} s"
+            f"the longest stretch without a gap, {longest / recording.rate_hz:.1f} s, "
+            f"is shorter than a window of {settings.window_s:g} s"
         )
-    elif counts["transient"] > len(fates) / 2:
-        warnings.append(
-            f"{counts['transient']} of {len(fates)} windows hold transients; shorter windows would keep more"
-        )
+    elif counts["transient"] > total / 2:
+        warnings.append(f"{counts['transient']} of {total} windows hold transients; shorter ones lose less")
     return warnings
 
 

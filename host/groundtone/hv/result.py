@@ -1,6 +1,6 @@
 """What one recording gives."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -81,7 +81,7 @@ class Result:
             "kg": self.kg,
             "verdict": self.verdict,
             "reason": self.reason,
-            "peaks": [asdict(peak) for peak in self.peaks],
+            "peaks": [dict(vars(peak)) for peak in self.peaks],
             "windows_used": self.windows_used,
             "windows_total": self.windows_total,
             "rejections": list(self.rejections),
@@ -90,7 +90,7 @@ class Result:
             "sesame": {"reliability": list(self.reliability), "clarity": list(self.clarity)},
             "lines_hz": list(self.lines_hz),
             "curve": self.curve.to_json(),
-            "site": asdict(self.site),
-            "settings": {**asdict(self.settings), "band_hz": list(self.settings.band_hz)},
+            "site": dict(vars(self.site)),
+            "settings": {**vars(self.settings), "band_hz": list(self.settings.band_hz)},
             "warnings": list(self.warnings),
         }

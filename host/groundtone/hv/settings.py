@@ -14,7 +14,8 @@ PRESETS: dict[str, dict[str, Any]] = {
     **presets.PRESETS,
     # The paper's 2048 points are at 100 Hz. Keeping their duration keeps the smoothing's width at any rate.
     "nakamura": {"window_s": 20.48, "smoothing": "hanning", "bandwidth": 3.0},
-    "earthquake": {"event": True, "reject": "none"},
+    # One window has no others to average with, so it is smoothed more.
+    "earthquake": {"event": True, "reject": "none", "bandwidth": 20.0},
 }
 HORIZONTALS = ("quadratic", "geometric", "vector", "azimuth")
 REJECTIONS = ("transient", "cox", "none")
@@ -129,9 +130,9 @@ class Settings:
         preset = changes.pop("preset", None)
         if preset is None and recording.sidecar:
             return cls.from_device(recording.sidecar["settings"]).changed(**changes)
-        own = cls.from_preset(preset or "sesame")
+        own = cls.from_preset(preset or ("earthquake" if recording.earthquake else "sesame"))
         if recording.earthquake:
-            own = replace(own, preset=preset or "earthquake", **PRESETS["earthquake"])
+            own = replace(own, event=True, reject="none")
         if recording.rate_hz < _SLOW_HZ:  # the usual band would lie almost wholly above Nyquist
             low = max(1e-4, recording.rate_hz / 100)
             own = replace(own, window_s=min(86400, 1024 / recording.rate_hz), band_hz=(low, own.band_hz[1]))

@@ -88,7 +88,7 @@ def against_reference(
     surface, base = together or (surface, _kept_spectra(reference, settings))
     if together is None:
         warnings.append(
-            "the reference has no usable window at the same time: S_T and E_S also reflect how the noise changed"
+            "the reference has no usable window at the same time: S_T and E_S also show the noise changing"
         )
     scale = np.ones(len(surface.frequency_hz))
     if site.sidecar and reference.sidecar:

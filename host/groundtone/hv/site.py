@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from groundtone.hv.settings import Settings
 from groundtone.hv.spectra import Spectra, geometric_mean
+from groundtone_core.peaks import Peak
 from groundtone_core.site import bedrock_depth_m, vulnerability_index
 from groundtone_core.verdict import Decision
 
 _KONNO_B = 20
 _KONNO_BAND_HZ = (1 / 3.0, 1 / 0.05)
 _EFFECTIVE_STRAIN = 0.6
-_TROUGH_SEARCH = (1.25, 3.0)
+_TROUGH_SEARCH = (1.25, 3.5)
 # Guo's 0.54-0.79 and about 1, widened by the 7 % that combining two random horizontals adds or takes.
 _ROCK_WAVES = (("rayleigh", 0.50, 0.85), ("body", 0.85, 1.25))
 _LEVEL_SPREAD = 2.0
@@ -51,7 +52,8 @@ def shear_strain(kg: float, base_acceleration_m_s2: float, bedrock_vs_m_s: float
     return kg * base_acceleration_m_s2 / (math.pi**2 * bedrock_vs_m_s)
 
 
-def _nakamura(frequency_hz: NDArray, hv: NDArray, f0: float, amplitude: float, settings: Settings) -> dict:
+def _nakamura(frequency_hz: NDArray, hv: NDArray, peak: Peak, decision: Decision, settings: Settings) -> dict:
+    f0, amplitude = peak.f0_hz, peak.amplitude
     figures = {"depth_from_bedrock_m": bedrock_depth_m(f0, settings.bedrock_vs_m_s / amplitude)}
     if settings.vs_m_s is not None:
         figures["depth_from_vs_m"] = bedrock_depth_m(f0, settings.vs_m_s)
@@ -59,7 +61,8 @@ def _nakamura(frequency_hz: NDArray, hv: NDArray, f0: float, amplitude: float, s
         kg = vulnerability_index(f0, amplitude)
         strain = shear_strain(kg, settings.base_acceleration_m_s2, settings.bedrock_vs_m_s)
         figures |= {"shear_strain": strain, "effective_shear_strain": _EFFECTIVE_STRAIN * strain}
-    near = np.flatnonzero((frequency_hz > _TROUGH_SEARCH[0] * f0) & (frequency_hz < _TROUGH_SEARCH[1] * f0))
+    end = min([_TROUGH_SEARCH[1] * f0, *(other.f0_hz for other in decision.peaks if other.f0_hz > f0)])
+    near = np.flatnonzero((frequency_hz > _TROUGH_SEARCH[0] * f0) & (frequency_hz < end))
     if len(near) and (lowest := near[hv[near].argmin()]) not in (near[0], near[-1]):
         figures |= {"trough_hz": float(frequency_hz[lowest]), "trough_amplitude": float(hv[lowest])}
     return figures
@@ -103,9 +106,12 @@ def site_figures(
     usable = (spectra.frequency_hz >= low) & (spectra.frequency_hz <= high)
     frequency_hz, hv = spectra.frequency_hz[usable], hv[usable]
     if decision.peak:
-        figures |= _nakamura(frequency_hz, hv, decision.peak.f0_hz, decision.peak.amplitude, settings)
+        figures |= _nakamura(frequency_hz, hv, decision.peak, decision, settings)
     if len(hv) > 2 and (settings.smoothing, settings.bandwidth) == ("konno-ohmachi", _KONNO_B):
         figures |= _konno(frequency_hz, hv, decision, settings, warnings)
+        period_s = figures.get("amplification_period_s")
+        if period_s and any(abs(math.log10(line * period_s)) * _KONNO_B < 1 for line in spectra.lines_hz):
+            warnings.append("Konno's amplification factor lies on a machine line and may not be the ground's")
     if len(hv) > 2 and decision.verdict == "flat":
         figures |= _guo(hv, settings)
     return SiteFigures(**figures), warnings

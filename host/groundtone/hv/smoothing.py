@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-_CENTRES_A_BLOCK = 16
+_CENTRES_A_BLOCK = 20
 
 
 def _normalised(weights: NDArray, bins_hz: NDArray, centres_hz: NDArray) -> NDArray:
@@ -78,8 +78,9 @@ class Smoother:
 
     def __call__(self, amplitude: NDArray) -> NDArray:
         """(..., bins) to (..., centres)."""
-        parts = [amplitude[..., first : first + len(block)] @ block for first, block in self.blocks]
-        return np.concatenate(parts, axis=-1)
+        rows = amplitude.reshape(-1, amplitude.shape[-1])
+        parts = [rows[:, first : first + len(block)] @ block for first, block in self.blocks]
+        return np.hstack(parts).reshape(*amplitude.shape[:-1], -1)
 
 
 @lru_cache(maxsize=4)

@@ -1,7 +1,8 @@
 """From windows of samples to smoothed H and V."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,7 @@ class Spectra:
 
     `h` and `v` are smoothed amplitudes in the recording's unit per √Hz; `floor` is the same pair on still
     ground, where the instrument is known. `largest` has the greatest H and V amplitudes in time.
+    `lines_hz` is the very list that `find_lines` returned, which knows more than its items.
     """
 
     frequency_hz: NDArray
@@ -30,7 +32,7 @@ class Spectra:
     largest: NDArray
     window_s: float
     floor: NDArray | None = None
-    lines_hz: tuple[float, ...] = ()
+    lines_hz: Sequence[float] = ()
 
     def rows(self, chosen: NDArray | slice) -> "Spectra":
         return replace(
@@ -50,7 +52,10 @@ def combine_horizontals(n: NDArray, e: NDArray, horizontal: str) -> NDArray:
     """Two amplitudes as one. `geometric` and `vector` are Tokimatsu's eq. 1 and 2."""
     if horizontal == "geometric":
         return np.sqrt(n * e)
-    return np.sqrt((n * n + e * e) * (0.5 if horizontal == "quadratic" else 1.0))
+    power = n * n
+    power += e * e
+    power *= 0.5 if horizontal == "quadratic" else 1.0
+    return np.sqrt(power, out=power)
 
 
 def along(n: NDArray, e: NDArray, azimuth_deg: float, recording: Recording) -> NDArray:
@@ -80,32 +85,45 @@ def _corrections(recording: Recording, bins_hz: NDArray) -> NDArray | None:
     return factors
 
 
-def transforms(
-    windows: Sequence[Window], recording: Recording, points: int, bins_hz: NDArray
-) -> Iterator[tuple[NDArray, NDArray]]:
-    """Batches of complex spectra per √Hz, shape (windows, 3, bins), each with its samples less their mean."""
+@lru_cache(maxsize=4)
+def _taper(points: int, rate_hz: float) -> NDArray:
+    """Tukey's, scaled so that amplitudes come out per √Hz."""
     edge = np.minimum(np.arange(points), np.arange(points)[::-1]) / (TAPER * (points - 1) / 2)
     taper = np.sin(np.pi / 2 * np.minimum(edge, 1)) ** 2
-    taper /= np.sqrt(recording.rate_hz / 2 * (taper @ taper))
-    factors = _corrections(recording, bins_hz)
+    return taper / np.sqrt(rate_hz / 2 * (taper @ taper))
+
+
+def centred(windows: Sequence[Window]) -> Iterator[NDArray]:
+    """Batches of windows, each less its mean."""
     for batch in batches(windows):
         batch -= batch.mean(axis=2, keepdims=True)
-        transform = np.fft.rfft(batch * taper)[..., : len(bins_hz)]
-        yield transform if factors is None else transform * factors, batch
+        yield batch
 
 
-def _h_and_v(
-    motion: NDArray, recording: Recording, settings: Settings, peak: bool
-) -> tuple[NDArray, NDArray]:
-    """Amplitudes of (windows, 3, n) values: each one's, or with `peak` the greatest of each window."""
+def transformer(recording: Recording, points: int, bins_hz: NDArray) -> Callable[[NDArray], NDArray]:
+    """From a batch, which it overwrites, to complex spectra per √Hz in the shape (windows, 3, bins)."""
+    taper, factors = _taper(points, recording.rate_hz), _corrections(recording, bins_hz)
 
-    def size(values: NDArray) -> NDArray:
-        return np.maximum(values.max(axis=1), -values.min(axis=1)) if peak else np.abs(values)
+    def transform(batch: NDArray) -> NDArray:
+        batch *= taper
+        # As one list of rows, which numpy transforms several at a time.
+        spectra = np.fft.rfft(batch.reshape(-1, points)).reshape(len(batch), 3, -1)[..., : len(bins_hz)]
+        return spectra if factors is None else spectra * factors
 
-    z, n, e = motion.transpose(1, 0, 2)
+    return transform
+
+
+def _greatest(samples: NDArray) -> NDArray:
+    return np.maximum(samples.max(axis=-1), -samples.min(axis=-1))
+
+
+def _h_and_v(motion: NDArray, size: Callable, recording: Recording, settings: Settings) -> NDArray:
+    """H and V, along the first axis, from the `size` of motion in the shape (windows, 3, values)."""
     if settings.azimuth_deg is not None:
-        return size(along(n, e, settings.azimuth_deg, recording)), size(z)
-    return combine_horizontals(size(n), size(e), settings.horizontal), size(z)
+        h = along(motion[:, 1], motion[:, 2], settings.azimuth_deg, recording)
+        return np.array([size(h), size(motion[:, 0])])
+    z, n, e = size(motion).swapaxes(0, 1)
+    return np.array([combine_horizontals(n, e, settings.horizontal), z])
 
 
 def window_spectra(
@@ -115,13 +133,12 @@ def window_spectra(
     smooth, window_s = smoother_for(points, recording, settings), points / recording.rate_hz
     smoothed, largest = np.empty((2, len(windows), settings.points)), np.empty((len(windows), 2))
     unsmoothed, done = np.zeros((2, len(smooth.bins_hz))), 0
-    for transform, samples in transforms(windows, recording, points, smooth.bins_hz):
-        rows, amplitude = (
-            slice(done, done + len(samples)),
-            np.array(_h_and_v(transform, recording, settings, False)),
-        )
+    transform = transformer(recording, points, smooth.bins_hz)
+    for samples in centred(windows):
+        rows = slice(done, done + len(samples))
+        largest[rows] = _h_and_v(samples, _greatest, recording, settings).T
+        amplitude = _h_and_v(transform(samples), np.abs, recording, settings)
         smoothed[:, rows] = smooth(amplitude)
-        largest[rows] = np.transpose(_h_and_v(samples, recording, settings, True))
         unsmoothed += amplitude.sum(axis=1)
         done += len(samples)
     # A made-up signal can be exactly zero at some frequency, and logarithms follow.
@@ -136,4 +153,4 @@ def window_spectra(
             [noise_floor(instrument, f, settings.horizontal) for f in smooth.frequency_hz.tolist()]
         ).T
     start_s = np.array([window.start_s for window in windows])
-    return Spectra(smooth.frequency_hz, start_s, h, v, largest, window_s, floor, tuple(lines))
+    return Spectra(smooth.frequency_hz, start_s, h, v, largest, window_s, floor, lines)

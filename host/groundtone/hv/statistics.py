@@ -33,7 +33,7 @@ def gather_evidence(spectra: Spectra, settings: Settings) -> Evidence:
         settings.equivalent_b(spectra.window_s),
         h_snr,
         v_snr,
-        list(spectra.lines_hz),
+        spectra.lines_hz,
     )
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from groundtone.errors import InputError
 from groundtone.hv.pipeline import UNKNOWN_NORTH, conclude
 from groundtone.hv.result import Result
-from groundtone.hv.spectra import along, geometric_mean, smoother_for, transforms
+from groundtone.hv.spectra import along, centred, geometric_mean, smoother_for, transformer
 from groundtone.hv.windows import Window, window_at
 from groundtone.records import Recording
 
@@ -36,7 +36,7 @@ class Azimuths:
 
 @dataclass(frozen=True, eq=False)
 class Interval:
-    """`start_s` counts from the recording's start. `h_rms` and `v_rms` are levels in the band, None without windows."""
+    """`start_s` counts from the recording's start. `h_rms` and `v_rms` are the levels in the band."""
 
     start_s: float
     result: Result
@@ -68,8 +68,9 @@ def by_azimuth(recording: Recording, result: Result, step_deg: float = 10.0) -> 
     windows, points = kept_windows(recording, result)
     smooth, azimuths = smoother_for(points, recording, result.settings), np.arange(0.0, 180.0, step_deg)
     total = np.zeros((len(azimuths), len(smooth.frequency_hz)))
-    for transform, _ in transforms(windows, recording, points, smooth.bins_hz):
-        z, n, e = transform.transpose(1, 0, 2)
+    transform = transformer(recording, points, smooth.bins_hz)
+    for samples in centred(windows):
+        z, n, e = transform(samples).swapaxes(0, 1)
         h = smooth(np.array([np.abs(along(n, e, azimuth, recording)) for azimuth in azimuths]))
         v = smooth(np.abs(z))
         least = 1e-16 * v.max() + 1e-300

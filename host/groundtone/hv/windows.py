@@ -11,7 +11,7 @@ from groundtone.records import Recording
 from groundtone_core.screening import BLOCK_S, screen_window
 
 MIN_POINTS = 32
-_BATCH_SAMPLES = 1 << 15  # a channel: keeps the working arrays in the processor's cache
+_BATCH_SAMPLES = 50_000  # a channel: keeps the working arrays in the processor's cache
 _MIN_BLOCK = 8
 
 
@@ -37,8 +37,8 @@ def lay_out(recording: Recording, points: int) -> list[Window]:
     return windows
 
 
-def strong_motion(recording: Recording, least_points: int) -> Window:
-    """From 5 % to 95 % of the horizontal energy, with room for the taper, in the most energetic segment."""
+def strong_motion(recording: Recording, least_points: int) -> tuple[Window, int]:
+    """The window over 5-95 % of the horizontal energy, with room for the taper, and its number of samples."""
 
     def energy(samples: NDArray) -> NDArray:
         return np.square(samples[1:] - samples[1:].mean(axis=1, keepdims=True, dtype=float)).sum(axis=0)
@@ -48,7 +48,8 @@ def strong_motion(recording: Recording, least_points: int) -> Window:
     first, last = np.searchsorted(built_up, np.array([0.05, 0.95]) * built_up[-1]).tolist()
     points = min(len(built_up), max(least_points, round(1.25 * (last - first))))
     first = min(max(0, first - points // 10), len(built_up) - points)
-    return Window(segment.offset_s + first / recording.rate_hz, segment.samples[:, first : first + points])
+    start_s = segment.offset_s + first / recording.rate_hz
+    return Window(start_s, segment.samples[:, first : first + points]), points
 
 
 def window_at(recording: Recording, start_s: float, points: int) -> Window:
@@ -77,9 +78,10 @@ def screen(windows: Sequence[Window], recording: Recording, settings: Settings) 
         clipped = [False] * count if clip is None else (np.abs(batch).max(axis=(1, 2)) >= clip).tolist()
         # An earthquake is judged whole: its quiet start says nothing against a channel.
         block = points if settings.event else min(points, max(_MIN_BLOCK, round(BLOCK_S * recording.rate_hz)))
+        batch -= batch[..., :1].copy()  # so that a large offset costs the variance no precision
         blocks = batch[..., : points // block * block].reshape(count, 3, -1, block)
-        blocks -= blocks.mean(axis=3, keepdims=True)
-        rms = np.sqrt(np.einsum("...i,...i", blocks, blocks) / block).tolist()
+        variance = np.einsum("...i,...i", blocks, blocks) / block - (blocks @ np.ones(block) / block) ** 2
+        rms = np.sqrt(np.maximum(variance, 0)).tolist()
         fates += [
             screen_window(*facts, settings.reject == "transient") for facts in zip(rms, clipped, strict=True)
         ]

@@ -42,7 +42,7 @@ class _Run:
 def _runs(traces: list[Trace], rate_hz: float) -> tuple[list[_Run], int]:
     """A channel's runs, and how many samples were dropped because they overlap others and differ.
 
-    A repeat of the same samples is harmless. After a true conflict the earlier data stand and a new run begins.
+    A repeat of the same samples is harmless. In a conflict the earlier data stand, and a new run begins.
     """
     runs: list[_Run] = []
     conflicts = 0

@@ -45,15 +45,9 @@ def is_curve(layout: Layout) -> bool:
 def _find_time(columns: _Columns, layout: Layout, header: Header) -> tuple[int | None, list[int]]:
     """The column that best tells time, and the columns that may be channels."""
     numeric = [index for index in layout.numeric if np.isfinite(columns[index]).any() or header.names]
-    rising = [index for index in numeric if counts_up(columns[index])] if len(numeric) != 3 else []
-    if len(numeric) == 3:  # a channel may drift upwards too
-        rising = [
-            i
-            for i in numeric[:1]
-            if counts_up(columns[i])
-            and not symbol_of((header.names or [""])[0]) in ("Z", "N", "E")
-            and not header.labels
-        ]
+    rising = [index for index in numeric if counts_up(columns[index])]
+    if len(numeric) - len(rising) < 3 and _own_names(header, numeric):
+        rising = []  # a channel that drifts upwards
     titled = [index for index in rising if header.names and _TIME_TITLE.search(header.names[index])]
     fractional = [index for index in rising if (columns[index][:100] % 1 > 0).any()]
     best = [*([] if layout.clock is None else [layout.clock]), *titled, *fractional, *rising]
@@ -87,7 +81,8 @@ def _assign(
         return time, {channels[0]: title if symbol_of(title) in ("Z", "N", "E") else ""}
     own = _own_names(header, channels)
     if len(channels) < 3:
-        raise InputError(f"{source}: {len(channels)} columns of samples; H/V needs three components")
+        why = f" ({layout.odd_cell})" if layout.odd_cell else ""
+        raise InputError(f"{source}: only {len(channels)} columns hold samples{why}; H/V needs three")
     if roles is None and own:
         if sum(symbol_of(name) == "Z" for name in header.names) > 1:
             contents.warnings.append(

@@ -51,7 +51,7 @@ def symbol_of(name: str) -> str | None:
     """The direction in a channel's name: Z, N, E, X, Y, L, T or a digit."""
     name = name.lower().strip()
     for text in (without_units(name), name):
-        if re.fullmatch(r"[a-z]{2}[zne123]", text) and text not in ("one", "sin"):
+        if re.fullmatch(r"[a-z]{2}[zne123]", text) and text not in _SYMBOLS:
             return text[2].upper()
         words = re.findall(
             r"[^\W\d_]+|\d+", join_pairs(re.sub(r"(?<=[a-z])[_ ](v|s|counts?)$", r" \1", text))

@@ -13,36 +13,44 @@ from groundtone.records.trace import count_of, runs_of
 
 _STUCK_S = 0.25
 _STUCK_SAMPLES = 24
+_FEW_LEVELS = 8
 _CLIPPED_SHARE = 1e-3
 _LARGEST = 1e30  # beyond it lie only the fill values of float formats
 
 
 def _stuck(row: NDArray[Any], least: int) -> list[list[int]]:
     """Runs of at least `least` equal samples. A sparse look first, since there is seldom one."""
-    sparse = row[:: least // 3]
-    if not ((sparse[:-2] == sparse[1:-1]) & (sparse[1:-1] == sparse[2:])).any():
+    step = least // 2
+    sparse = row[::step].copy()
+    suspects = np.flatnonzero(sparse[:-1] == sparse[1:]) * step
+    for offset in range(1, step, max(1, step // 6)):
+        suspects = suspects[row[suspects + offset] == row[suspects]]
+    if not len(suspects):
         return []
     same = row[1:] == row[:-1]
     edges = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2)
     lengths = edges[:, 1] - edges[:, 0]
     long = lengths + 1 >= least
     # A signal of a count or two repeats itself all the time.
-    if lengths[~long].sum() > (len(row) - lengths[long].sum()) / 2:
+    if (
+        lengths[~long].sum() > (len(row) - lengths[long].sum()) / 2
+        or len(np.unique(row[::step])) < _FEW_LEVELS
+    ):
         return []
     return (edges[long] + (0, 1)).tolist()
 
 
 def _is_clipped(row: NDArray[Any]) -> bool:
-    sample = row[:: max(1, len(row) // 20_000)]
+    sample = row[:: max(1, len(row) // 10_000)].copy()
     at_ends = np.count_nonzero(sample == sample.max()) + np.count_nonzero(sample == sample.min())
-    return at_ends > max(10, _CLIPPED_SHARE * len(sample)) and len(np.unique(sample)) > 100
+    return bool(at_ends > max(10, _CLIPPED_SHARE * len(sample))) and len(np.unique(sample)) > 100
 
 
 def flat_channels(recording: Recording) -> list[str]:
     """The channels that never change."""
 
     def is_flat(row: NDArray[Any]) -> bool:
-        return bool((row[:64] == row[0]).all() and (row == row[0]).all())
+        return bool(row[0] == row[len(row) // 2] == row[-1] and (row == row[0]).all())
 
     return [
         role

@@ -10,10 +10,14 @@ from groundtone.records.numbers import Layout
 from groundtone.records.recording import Position
 from groundtone.records.trace import position_at, tidy_rate
 
-_VALUE = r"\s*(?:[(\[](?P<before>[^)\]]*)[)\]]|in (?P<within>\w+))?[\s:=,;\"]*(?P<number>\d*[.,]?\d+(?:e[+-]?\d+)?)[\s,;\"]*(?P<after>[a-zµ]*)"
+_VALUE = (
+    r"\s*(?:[(\[](?P<before>[^)\]]*)[)\]]|in (?P<within>\w+))?[\s:=,;\"]*"
+    r"(?P<number>\d*[.,]?\d+(?:e[+-]?\d+)?)[\s,;\"]*(?P<after>[a-zµ]*)"
+)
 _RATE = re.compile(
-    r"(?:\bsampl[a-z]*[ _.-]*(?:rate|freq[a-z]*)|\bsamp[ _]?(?:freq|rate)|\bfs|\bsps|^\W*rate|abtast(?:rate|frequenz)"
-    r"|samples per second|(?:fr[eé][qc]u[eê]n[a-z]*|tasa|taxa) d\w?[ ']+(?:campionamento|muestreo|amostragem"
+    r"(?:\bsampl[a-z]*[ _.-]*(?:rate|freq[a-z]*)|\bsamp[ _]?(?:freq|rate)|\bfs|\bsps|^\W*rate"
+    r"|abtast(?:rate|frequenz)|samples per second"
+    r"|(?:fr[eé][qc]u[eê]n[a-z]*|tasa|taxa) d\w?[ ']+(?:campionamento|muestreo|amostragem"
     r"|[eé]chantillonnage))(?:_(?P<suffix>k?hz))?" + _VALUE,
     re.IGNORECASE,
 )
@@ -39,7 +43,7 @@ _NOTES = {
 class Header:
     """A `formal` header belongs to a format that defines it, so options do not override it.
 
-    `names` has one entry a column if the header has a row of titles. Failing that, `labels` may list the channels.
+    `names` is the row of titles, one a column. Failing that, `labels` may list the channels.
     """
 
     formal: bool = False
@@ -133,7 +137,7 @@ def _is_triple(names: Sequence[str]) -> bool:
 
 
 def _titles(lines: Sequence[str], layout: Layout) -> list[str]:
-    """The nearest row above the data with a title for each column, and with it the units from the row below."""
+    """The nearest row above the data with a title for each column, with the units from the row below."""
     rows = []
     for line in lines[-8:]:
         line = re.sub(r"^(#+|%|//) *(\w+ *: +)?", "", line.strip(" "))

@@ -84,10 +84,10 @@ def _label(raw: bytes) -> str:
 def _glance_mseed(file: IO[bytes], head: bytes, size: int) -> Glance:
     """Channels lie interleaved or one after another, so look at the start and at places all along."""
     seen, times = set(), []
-    for place in sorted({size * eighth // 8 // 4096 * 4096 for eighth in range(8)} | {max(0, size - 8192)}):
-        file.seek(place := place // 128 * 128)
-        part = head if place == 0 else file.read(8192)
-        for at in range(0, len(part) - 48, 128):
+    for place in (max(0, size - 8192), *(size * eighth // 8 for eighth in range(8))):
+        file.seek(place // 512 * 512)
+        part = head if place == 0 else file.read(8192 + 512)
+        for at in range(0, len(part) - 48, 512 if place == 0 else 128):
             if RECORD.match(part, at) and not part.startswith(b"MS", at):
                 seen.add(part[at + 8 : at + 20])
                 if len(seen) > 1:

@@ -1,4 +1,4 @@
-"""miniSEED 2 and 3 through libmseed, which loads in a fraction of ObsPy's time. Damage costs only its records."""
+"""miniSEED 2 and 3 through libmseed, which loads far sooner than ObsPy. Damage costs only its records."""
 
 import re
 from collections.abc import Iterator

@@ -28,7 +28,8 @@ _COMMENT = re.compile(r"\s*(#(?!N/A|\w+[!?]|DIV/0)|%|//)")
 class Layout:
     """`header` is the lines above the first row. `numeric` and `clock` are indices of columns.
 
-    `thousands` is the mark that groups the digits of whole numbers, if one does.
+    `thousands` is the mark that groups the digits of whole numbers, if one does. `odd_cell` says why
+    a column is not among the numeric ones.
     """
 
     header: tuple[str, ...]
@@ -38,6 +39,7 @@ class Layout:
     clock: int | None
     first_row: str
     thousands: str = ""
+    odd_cell: str = ""
 
 
 def _cells(dialect: Dialect, line: str) -> list[str]:
@@ -93,6 +95,13 @@ def find_layout(lines: list[str]) -> Layout | None:
         i for i, column in enumerate(columns) if sum(bool(_CLOCK.search(c)) for c in column) > len(column) / 2
     ]
 
+    odd = (
+        f"{cell[:20]!r} in column {index + 1} is not a number"
+        for index, column in enumerate(columns)
+        for cell in column
+        if index not in (*numeric, *clocks) and cell and not is_value(cell)
+    )
+
     def is_row(line: str) -> bool:
         cells = (dialect.split(line) + [""] * width)[:width]
         values = [cells[index] for index in numeric]
@@ -104,9 +113,23 @@ def find_layout(lines: list[str]) -> Layout | None:
         following = [lines[other] for other in filled[at + 1 : at + 5]]
         names = [cell for cell in _cells(dialect, lines[index]) if cell] in (list("123"), list("012"))
         if is_row(lines[index]) and not names and sum(map(is_row, following)) >= 0.75 * len(following):
+            # A damaged first row is still a row, to be reported, and not the header's last line.
+            above = _cells(dialect, lines[filled[at - 1]]) if at else []
+            if (
+                len(above) == width > 2
+                and sum(not is_number(above[i]) for i in numeric) == 1 < len(numeric) - 1
+            ):
+                index = filled[at - 1]
             clock = clocks[0] if clocks else None
             return Layout(
-                tuple(lines[:index]), dialect, width, tuple(numeric), clock, lines[index], thousands
+                tuple(lines[:index]),
+                dialect,
+                width,
+                tuple(numeric),
+                clock,
+                lines[filled[at]],
+                thousands,
+                next(odd, ""),
             )
     return None
 

@@ -24,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LOOK_ALIKES = {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\ufeff": "", "\x1a": ""}
+_FULL_WIDTH = re.compile("[\uff0b\uff0d\uff0e\uff10-\uff19]")
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _GROUPED = {
@@ -54,10 +55,11 @@ def encoding_of(head: bytes) -> str | None:
 
 
 def plain(text: str) -> str:
-    """`text` with Unix line ends, and typographic minus signs and spaces as their ASCII forms."""
+    """`text` with Unix line ends, and typographic minus signs, spaces and digits as their ASCII forms."""
     if not text.isascii() or "\x1a" in text:
         for odd, usual in _LOOK_ALIKES.items():
             text = text.replace(odd, usual)
+        text = _FULL_WIDTH.sub(lambda match: chr(ord(match[0]) - 0xFEE0), text)
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 

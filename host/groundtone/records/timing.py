@@ -10,7 +10,7 @@ _UNEVEN_SHARE = 0.02
 
 @dataclass(frozen=True)
 class Timing:
-    """`step` is in the column's own unit and `precision` is relative. Each run is (first row, end row, time)."""
+    """`step` is in the column's unit and `precision` is relative. A run is (first row, end row, time)."""
 
     step: float
     precision: float
@@ -49,8 +49,8 @@ def read_timing(times: NDArray[np.float64]) -> Timing | None:
     if not (sample > 0).any():
         return None
     usual = float(np.median(sample[sample > 0]))
-    breaks = (steps > 1.5 * usual) | (steps < 0.5 * usual)
-    uneven = bool(breaks.mean() > _UNEVEN_SHARE)
+    breaks = (steps > 1.6 * usual) | (steps < 0)
+    uneven = bool((breaks | (steps == 0)).mean() > _UNEVEN_SHARE)
     if uneven:
         longest = 2.5 * float(np.percentile(sample[sample > 0], 99))
         breaks = (steps > longest) | (steps < -usual)

@@ -59,7 +59,7 @@ def _top(result: Result) -> float:
     return 1.3 * max(2.0, np.percentile(upper, 85), *heights)
 
 
-def draw_curve(axes: Axes, result: Result, spectra: Spectra) -> None:
+def _draw_curve(axes: Axes, result: Result, spectra: Spectra) -> None:
     f, hv, sigma = result.curve.frequency_hz, result.curve.hv, result.curve.sigma
     if len(spectra.h) > 1:
         shown = spectra.rows(slice(None, None, -(-len(spectra.h) // _MOST_CURVES)))
@@ -104,8 +104,9 @@ def _draw_traces(axes: Axes, recording: Recording, study: Study) -> None:
         parts += [np.vstack([times, np.stack(ends, axis=2).reshape(3, -1)]), np.full((4, 1), np.nan)]
     times, *rows = np.hstack(parts)
     rows = [row - np.nanmedian(row) for row in rows]
-    scale = 3 * float(np.nanpercentile(np.abs(rows), 100 if result.settings.event else 98)) or 1
-    scale /= 1.4 if result.settings.event else 0.8
+    # Noise is scaled to its usual level and its transients are cut off; an earthquake is shown whole.
+    share, room = (100, 2.1) if result.settings.event else (98, 3.75)
+    scale = room * float(np.nanpercentile(np.abs(rows), share)) or 1
     for place, row in enumerate(rows):
         axes.plot(times, np.clip(row / scale, -0.48, 0.48) - place, color="0.15", linewidth=0.4)
     length = (result.spectra.window_s if result.spectra else result.settings.window_s) / unit
@@ -178,7 +179,7 @@ def _draw_azimuths(axes: Axes, result: Result, azimuths: Azimuths) -> None:
 def _curve_figure(result: Result, spectra: Spectra) -> Figure:
     page = Figure(figsize=(9, 5), layout="constrained")
     axes = page.subplots()
-    draw_curve(axes, result, spectra)
+    _draw_curve(axes, result, spectra)
     axes.set_title(printable(result.name)[:50], loc="left", parse_math=False)
     axes.set_title(f"{result.verdict}, {result.windows_used} of {result.windows_total} windows", loc="right")
     page.legend(loc="outside lower center", ncols=6, frameon=False, fontsize="small")
@@ -222,9 +223,10 @@ def _intervals_figure(study: Study) -> Figure:
     axes["f0"].set(ylabel="f0 (Hz)", ylim=(0, 1.6 * np.nanmax([*f0, study.result.settings.band_hz[0]])))
     axes["f0"].legend(ncols=2, fontsize="small")
     axes["level"].sharex(axes["f0"])
-    axes["level"].plot(times, [part.h_rms for part in parts], ".-", color=_BLUE, label="H")
-    axes["level"].plot(times, [part.v_rms for part in parts], ".-", color=_ORANGE, label="V")
-    axes["level"].set(ylabel="RMS in the band", xlabel=label, ylim=(0, None))
+    levels = np.array([(part.h_rms, part.v_rms) for part in parts])
+    axes["level"].plot(times, levels[:, 0], ".-", color=_BLUE, label="H")
+    axes["level"].plot(times, levels[:, 1], ".-", color=_ORANGE, label="V")
+    axes["level"].set(ylabel="RMS in the band", xlabel=label, ylim=(0, 1.15 * levels.max()))
     axes["level"].legend(ncols=2, fontsize="small")
     return page
 
@@ -250,7 +252,7 @@ def _reference_figure(result: Result, ratios: ReferenceRatios) -> Figure:
 
 
 def write_figures(stem: str, study: Study, recording: Recording | None) -> None:
-    """PNG files whose names end in -hv, -details, -intervals and -reference, as far as there is anything to draw."""
+    """PNG files that end in -hv, -details, -intervals and -reference, where there is something to draw."""
     result, pages = study.result, {}
     if result.spectra:
         pages["hv"] = _curve_figure(result, result.spectra)

@@ -22,10 +22,13 @@ from groundtone.report.hv_study import (
 )
 
 _HEAD = """<!doctype html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
 <title>H/V report</title><style>
-body { font: 15px/1.45 system-ui, sans-serif; color: #1c1c1c; max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
+body { font: 15px/1.45 system-ui, sans-serif; color: #1c1c1c; max-width: 62rem; margin: 2rem auto;
+ padding: 0 1rem }
 h2 { border-top: 2px solid #1c1c1c; margin-top: 3rem; padding-top: .6rem; overflow-wrap: anywhere }
 h3 { margin-bottom: .3rem }
 img { display: block; max-width: 100%; margin: 1rem 0 }
@@ -99,7 +102,8 @@ def _image(path: Path, description: str) -> str:
         image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
             packed, "PNG"
         )
-    return f'<img alt="{description}" src="data:image/png;base64,{base64.b64encode(packed.getvalue()).decode()}">'
+    data = base64.b64encode(packed.getvalue()).decode()
+    return f'<img alt="{description}" src="data:image/png;base64,{data}">'
 
 
 def section(study: Study, stem: str) -> str:
@@ -136,4 +140,5 @@ def page(
     yield _facts("Not analysed", failures)
     for number, text in enumerate(sections, 1):
         yield f'\n<section id="site{number}">{text}</section>'
-    yield f"\n<footer>groundtone {__version__}. f0 is the lowest peak that stands clear.</footer></body></html>\n"
+    yield f"\n<footer>groundtone {__version__}. f0 is the lowest peak that stands clear.</footer>"
+    yield "</body></html>\n"

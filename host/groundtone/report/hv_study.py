@@ -29,7 +29,7 @@ _ROCK = {
     None: "not level at what rock gives (about 1, or 0.54-0.79); check the gains and the coupling",
 }
 _HORIZONTALS = {"quadratic": "quadratic mean", "geometric": "geometric mean", "vector": "vector sum"}
-_REJECTIONS = {"transient": "anti-trigger", "cox": "Cox et al. 2020", "none": "none"}
+_REJECTIONS = {"transient": "anti-trigger", "cox": "rejection after Cox et al. 2020", "none": "no rejection"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,11 +170,10 @@ def settings_in_words(settings: Settings) -> list[tuple[str, str]]:
         "hanning": f"Hanning, {settings.bandwidth:g} passes",
     }
     horizontal = _HORIZONTALS.get(settings.horizontal) or f"azimuth {settings.azimuth_deg:g} deg"
+    length = "the strong motion" if settings.event else f"{settings.window_s:g} s"
+    band = "{:g}-{:g} Hz in {} points".format(*settings.band_hz, settings.points)
     return [
         ("Preset", settings.preset),
-        ("Windows", "the strong motion" if settings.event else f"{settings.window_s:g} s"),
-        ("Smoothing", smoothing[settings.smoothing]),
-        ("Horizontals", horizontal),
-        ("Band", "{:g}-{:g} Hz, {} points".format(*settings.band_hz, settings.points)),
-        ("Rejection", _REJECTIONS[settings.reject]),
+        ("Windows", f"{length}, {_REJECTIONS[settings.reject]}"),
+        ("Spectra", f"{smoothing[settings.smoothing]}; {horizontal}; {band}"),
     ]
