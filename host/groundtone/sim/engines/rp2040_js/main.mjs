@@ -34,7 +34,10 @@ core.PC = FLASH;
 
 const watchdog = mcu.peripherals[WATCHDOG];
 watchdog.reason = setup.afterWatchdog ? TIMED_OUT : 0;
-watchdog.onWatchdogTrigger = () => (state.ending = Event.reset);
+watchdog.onWatchdogTrigger = () => {
+  watchdog.alarm.enable = false; // or it would fire again at the same instant, for ever
+  state.ending = Event.reset;
+};
 modelFlash(mcu, state, setup.uniqueId);
 clockPio(mcu);
 quietUarts(mcu);
