@@ -15,6 +15,7 @@ from groundtone.hv.statistics import cox_keeps, gather_evidence
 from groundtone.hv.windows import MIN_POINTS, Window, lay_out, screen, strong_motion
 from groundtone.records import Recording
 from groundtone.records.faults import flat_channels
+from groundtone_core.channels import distrust
 from groundtone_core.verdict import decide
 
 MAX_CURVE_VALUES = 10**8  # windows times grid points: 237 days at the defaults
@@ -94,8 +95,10 @@ def conclude(
         evidence = gather_evidence(spectra, settings)
         curve = Curve(np.array(evidence.frequency_hz), np.array(evidence.hv), np.array(evidence.sigma))
     decision = decide(evidence)
-    if spectra:
-        site, doubts = site_figures(spectra, curve.hv, decision, settings)
+    if recording.sidecar and recording.sidecar.get("failed_channel"):
+        distrust(decision, recording.sidecar["failed_channel"])
+    if spectra and evidence:
+        site, doubts = site_figures(spectra, evidence, decision, settings)
         warnings = (*warnings, *doubts)
     return Result(
         name=name,
