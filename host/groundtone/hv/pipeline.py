@@ -88,6 +88,7 @@ def conclude(
     starts_s: Sequence[float],
     settings: Settings,
     warnings: Sequence[str] = (),
+    failed_channel: str | None = None,
 ) -> Result:
     """The result that the kept windows' spectra give."""
     evidence, curve, site = None, Curve(np.empty(0), np.empty(0), np.empty(0)), SiteFigures()
@@ -95,8 +96,8 @@ def conclude(
         evidence = gather_evidence(spectra, settings)
         curve = Curve(np.array(evidence.frequency_hz), np.array(evidence.hv), np.array(evidence.sigma))
     decision = decide(evidence)
-    if recording.sidecar and recording.sidecar.get("failed_channel"):
-        distrust(decision, recording.sidecar["failed_channel"])
+    if failed_channel:
+        distrust(decision, failed_channel)
     if spectra and evidence:
         site, doubts = site_figures(spectra, evidence, decision, settings)
         warnings = (*warnings, *doubts)
@@ -117,6 +118,7 @@ def conclude(
         warnings=(*warnings, *decision.warnings),
         site=site,
         window_starts_s=tuple(starts_s),
+        failed_channel=failed_channel,
         spectra=spectra,
     )
 
@@ -152,6 +154,6 @@ def analyse(recording: Recording, settings: Settings | None = None) -> Result:
         fates = struck_out(fates, keeps.tolist())
         spectra = spectra_of_kept()  # again, since the search for machine lines needs unsmoothed sums
     warnings = [*recording.warnings, *warnings, *_why_so_few(fates, recording, settings)]
-    return conclude(
-        recording.name, spectra, fates, [window.start_s for window in windows], settings, warnings
-    )
+    failed_channel = recording.sidecar.get("failed_channel") if recording.sidecar else None
+    starts_s = [window.start_s for window in windows]
+    return conclude(recording.name, spectra, fates, starts_s, settings, warnings, failed_channel)

@@ -35,6 +35,7 @@ class Result:
     """`rejections` has an entry for each window in order: None if it was kept, else why it was not.
 
     `window_starts_s` says where each begins. `settings` are those in effect, with the band as it was used.
+    `failed_channel` is what the instrument's own check found, which no verdict on these samples can outweigh.
     `spectra` is for this package's own use and may change.
     """
 
@@ -54,6 +55,7 @@ class Result:
     warnings: tuple[str, ...]
     site: SiteFigures = SiteFigures()
     window_starts_s: tuple[float, ...] = ()
+    failed_channel: str | None = None
     spectra: Spectra | None = field(default=None, repr=False)
 
     @property

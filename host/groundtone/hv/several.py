@@ -127,17 +127,18 @@ def combine(
     parts: list[Spectra] = []
     fates: list[str | None] = []
     starts: list[float] = []
-    offset_s = 0.0
+    offset_s, failed_channel = 0.0, None
     for recording in recordings:
         result = analyse(recording, each)
         warnings += [f"{result.name}: {text}" for text in result.warnings]
         fates += result.rejections
+        failed_channel = failed_channel or result.failed_channel
         starts += [offset_s + start for start in result.window_starts_s]
         if result.spectra:
             parts.append(replace(result.spectra, start_s=result.spectra.start_s + offset_s))
             offset_s = starts[-1] + result.spectra.window_s
     if not parts:
-        return conclude(name, None, fates, starts, settings, warnings)
+        return conclude(name, None, fates, starts, settings, warnings, failed_channel)
     floors = [part.floor for part in parts if part.floor is not None]
     counts = [len(part.h) for part in parts]
     pooled = Spectra(
@@ -155,4 +156,4 @@ def combine(
     if settings.reject == "cox":
         keeps = cox_keeps(pooled)
         pooled, fates = pooled.rows(keeps), struck_out(fates, keeps.tolist())
-    return conclude(name, pooled, fates, starts, settings, warnings)
+    return conclude(name, pooled, fates, starts, settings, warnings, failed_channel)

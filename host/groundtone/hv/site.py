@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from groundtone.hv.settings import Settings
 from groundtone.hv.spectra import Spectra, geometric_mean
+from groundtone_core.evidence import Evidence
+from groundtone_core.lines import without_lines
 from groundtone_core.peaks import Peak
 from groundtone_core.site import bedrock_depth_m, vulnerability_index
 from groundtone_core.verdict import Decision
@@ -96,22 +98,20 @@ def _guo(hv: NDArray, settings: Settings) -> dict:
 
 
 def site_figures(
-    spectra: Spectra, hv: NDArray, decision: Decision, settings: Settings
+    spectra: Spectra, evidence: Evidence, decision: Decision, settings: Settings
 ) -> tuple[SiteFigures, list[str]]:
-    """The figures, from the usable band only, and warnings."""
+    """The figures, and warnings. Like the peak, they come from the usable band, less machine lines."""
     largest_h, largest_v = geometric_mean(np.maximum(spectra.largest, 1e-300))
     figures: dict = {"max_amplitude_ratio": float(largest_h / largest_v)}
     warnings: list[str] = []
     low, high = decision.usable_band_hz or (0, 0)
     usable = (spectra.frequency_hz >= low) & (spectra.frequency_hz <= high)
-    frequency_hz, hv = spectra.frequency_hz[usable], hv[usable]
+    frequency_hz, hv = spectra.frequency_hz[usable], np.array(without_lines(evidence)[0], float)[usable]
     if decision.peak:
         figures |= _nakamura(frequency_hz, hv, decision.peak, decision, settings)
-    if len(hv) > 2 and (settings.smoothing, settings.bandwidth) == ("konno-ohmachi", _KONNO_B):
+    as_konno = (settings.smoothing, settings.bandwidth, settings.event) == ("konno-ohmachi", _KONNO_B, False)
+    if len(hv) > 2 and as_konno:
         figures |= _konno(frequency_hz, hv, decision, settings, warnings)
-        period_s = figures.get("amplification_period_s")
-        if period_s and any(abs(math.log10(line * period_s)) * _KONNO_B < 1 for line in spectra.lines_hz):
-            warnings.append("Konno's amplification factor lies on a machine line and may not be the ground's")
     if len(hv) > 2 and decision.verdict == "flat":
         figures |= _guo(hv, settings)
     return SiteFigures(**figures), warnings

@@ -102,9 +102,6 @@ def over_time(result: Result, interval_s: float = 3600.0) -> list[Interval]:
         if part:
             width_hz = np.gradient(part.frequency_hz)
             levels = [float(np.sqrt(geometric_mean(rows) ** 2 @ width_hz)) for rows in (part.h, part.v)]
-        intervals.append(
-            Interval(
-                number * interval_s, conclude(result.name, part, fates, starts, result.settings), *levels
-            )
-        )
+        own = conclude(result.name, part, fates, starts, result.settings, (), result.failed_channel)
+        intervals.append(Interval(number * interval_s, own, *levels))
     return intervals

@@ -49,7 +49,7 @@ def _find_time(columns: _Columns, layout: Layout, header: Header) -> tuple[int |
     if len(numeric) - len(rising) < 3 and _own_names(header, numeric):
         rising = []  # a channel that drifts upwards
     titled = [index for index in rising if header.names and _TIME_TITLE.search(header.names[index])]
-    fractional = [index for index in rising if (columns[index][:100] % 1 > 0).any()]
+    fractional = [index for index in rising if (np.modf(columns[index][:100])[0] > 0).any()]
     best = [*([] if layout.clock is None else [layout.clock]), *titled, *fractional, *rising]
     if layout.clock is not None and titled:
         best = titled  # finer than a clock, as a rule

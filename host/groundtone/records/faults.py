@@ -78,11 +78,12 @@ def without_faults(recording: Recording, source: str) -> Recording:
         segments += [Segment(segment.offset_s + a / rate, segment.samples[:, a:b]) for a, b in spans]
 
     def where(counts: NDArray[Any]) -> str:
-        return " and ".join(role for role, count in zip("ZNE", counts, strict=True) if count)
+        roles = [role for role, count in zip("ZNE", counts, strict=True) if count]
+        return "every channel" if len(roles) == 3 else " or ".join(roles)
 
     if not segments:
         cause = f"{where(absent)} holds no numbers" if absent.any() else f"{where(stuck)} is flat"
-        raise InputError(f"{source}: no usable samples: channel {cause}")
+        raise InputError(f"{source}: no usable samples: {cause}")
     warnings = list(recording.warnings)
     if absent.any():
         lost = count_of(absent.max(), "sample")

@@ -96,7 +96,11 @@ def _salvage(file: IO[bytes], checked: bool) -> tuple[Any, int]:
 def _traces(decoded: Any) -> list[Trace]:
     traces = []
     for channel in decoded:
-        codes = channel.sourceid.removeprefix("FDSN:").split("_")
+        try:
+            identity = channel.sourceid
+        except UnicodeDecodeError as error:  # a station named in a code page
+            identity = error.object.decode("latin-1")
+        codes = identity.removeprefix("FDSN:").split("_")
         for segment in channel:
             if segment.sampletype in ("i", "f", "d") and segment.numsamples and segment.samprate > 0:
                 end_ns = segment.endtime + round(1e9 / segment.samprate)

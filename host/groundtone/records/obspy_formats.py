@@ -10,16 +10,18 @@ from typing import Any
 import numpy as np
 
 from groundtone.errors import InputError
-from groundtone.records.sources import on_disk
+from groundtone.records.sources import bare_name, on_disk
 from groundtone.records.trace import Contents, Trace, position_at, tidy_rate
 
 # Named one by one: ObsPy's own search also tries PICKLE, which runs whatever code a file holds.
 _FORMATS = (
     *("MSEED", "SAC", "SEG2", "GSE2", "GSE1", "SEISAN", "SACXY", "SH_ASC", "SLIST", "TSPAIR", "KNET"),
-    *("KINEMETRICS_EVT", "REFTEK130", "GCF", "WAV", "Y", "AH", "PDAS", "DMX", "RG16", "SEGY", "SU", "WIN"),
+    *("KINEMETRICS_EVT", "REFTEK130", "GCF", "WAV", "Y", "AH", "PDAS", "DMX", "RG16", "SEGY", "SU"),
 )
 # Where `calib` turns counts into ground motion. In SAC it may as well be the inverse.
 _CALIBRATED = {"SEG2": "", "GSE2": "", "KNET": "m/s²", "KINEMETRICS_EVT": "m/s²"}
+# A damaged file fails its format's own test, though its reader may save some of it or say what is wrong.
+_ENDINGS = {".gcf": "GCF", ".seg2": "SEG2", ".sg2": "SEG2"}
 _FLOAT32 = 2e-7
 
 
@@ -48,7 +50,7 @@ def load_stream(path: Path, known: str | None = None, headonly: bool = False) ->
     """The format's name and ObsPy's Stream; an empty name if no format fits."""
     with on_disk(path) as local, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        name = known or _detect(local)
+        name = known or _detect(local) or _ENDINGS.get(bare_name(path).suffix.lower())
         if name is None:
             return "", []
         try:

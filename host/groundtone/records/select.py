@@ -8,6 +8,7 @@ from groundtone.records.components import named_triple, numbered_triple, odd_one
 from groundtone.records.trace import Trace
 
 _RATE_TOLERANCE = 1e-3
+_STRAY_SHARE = 0.1
 _ROLES = {"Z": "vertical", "N": "north", "E": "east"}
 _Channels = dict[tuple[str, str], list[Trace]]
 
@@ -130,6 +131,12 @@ def _orient(sensor: Sensor) -> None:
 def _settle_rate(sensor: Sensor, source: str) -> None:
     longest = [max(traces, key=lambda trace: len(trace.samples)) for traces in sensor.channels]
     sensor.rate_hz = sorted(trace.rate_hz for trace in longest)[1]
+    for role, traces in zip("ZNE", sensor.channels, strict=True):
+        strays = [trace for trace in traces if abs(trace.rate_hz / sensor.rate_hz - 1) > _RATE_TOLERANCE]
+        lost = sum(len(trace.samples) for trace in strays)
+        if 0 < lost < _STRAY_SHARE * sum(len(trace.samples) for trace in traces):
+            traces[:] = [trace for trace in traces if trace not in strays]
+            sensor.warnings.append(f"{lost} samples of {role} at another sampling rate left out")
     every = [trace for traces in sensor.channels for trace in traces]
     worst = max(abs(trace.rate_hz / sensor.rate_hz - 1) for trace in every)
     rates = ", ".join(list(dict.fromkeys(f"{trace.channel} {trace.rate_hz:.8g} Hz" for trace in every))[:9])

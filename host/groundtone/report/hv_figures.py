@@ -56,7 +56,8 @@ def _top(result: Result) -> float:
     curve = result.curve
     upper = curve.hv * np.minimum(curve.sigma, 2)
     heights = [np.interp(peak.f0_hz, curve.frequency_hz, upper) for peak in result.peaks]
-    return 1.3 * max(2.0, np.percentile(upper, 85), *heights)
+    usual = max(2.0, np.percentile(upper, 85), *heights)
+    return 1.3 * max(usual, 0.85 * min(curve.hv.max(), 2.5 * usual))
 
 
 def _draw_curve(axes: Axes, result: Result, spectra: Spectra) -> None:

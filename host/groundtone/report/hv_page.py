@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 
 from groundtone import __version__
@@ -14,6 +15,7 @@ from groundtone.report.hv_study import (
     PEAK_TITLES,
     RELIABILITY,
     Study,
+    figure,
     findings,
     interval_rows,
     peak_cells,
@@ -35,7 +37,7 @@ img { display: block; max-width: 100%; margin: 1rem 0 }
 .scroll { overflow-x: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { border-bottom: 1px solid #ddd; padding: .2rem 1.1rem .2rem 0; text-align: left; vertical-align: top }
-.facts th { font-weight: normal; color: #555 }
+.facts th { font-weight: normal; color: #555; white-space: nowrap }
 .facts td { overflow-wrap: anywhere }
 .pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(22rem, 100%), 1fr)); gap: 0 2rem }
 .good { color: #00694c; font-weight: 600 }
@@ -77,22 +79,27 @@ def _mark(text: str, good: bool) -> str:
 
 def _sesame(study: Study) -> str:
     result = study.result
-    if result.f0_hz is None:
+    if result.f0_hz is None or result.spectra is None:
         return ""
-    tables = [
-        _table(
-            [title, ""],
-            (
-                [_text(text), _mark("pass" if ok else "fail", ok)]
-                for text, ok in zip(texts, passed, strict=True)
-            ),
-        )
-        for title, texts, passed in (
-            ("Reliable curve: all three", RELIABILITY, result.reliability),
-            ("Clear peak: five of six", CLARITY, result.clarity),
-        )
-    ]
-    return f"<div><h3>SESAME criteria</h3>{'<br>'.join(tables)}</div>"
+    f0, window_s = result.f0_hz, result.spectra.window_s
+    sigma = np.interp(f0, result.curve.frequency_hz, result.curve.sigma)
+    cycles = f0 * window_s * result.windows_used
+    criteria = (
+        ("Reliable curve: all three", RELIABILITY, result.reliability, (f0, cycles, None)),
+        (
+            "Clear peak: five of six",
+            CLARITY,
+            result.clarity,
+            (None, None, result.amplitude, None, None, sigma),
+        ),
+    )
+    rows = []
+    for title, *columns in criteria:
+        rows.append(_row([title, "", ""], "th"))
+        for text, passed, value in zip(*columns, strict=True):
+            mark = _mark("pass" if passed else "fail", passed)
+            rows.append(_row([_text(text), "" if value is None else figure(value), mark]))
+    return f"<div><h3>SESAME criteria</h3><table>{''.join(rows)}</table></div>"
 
 
 def _image(path: Path, description: str) -> str:

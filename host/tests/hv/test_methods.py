@@ -129,6 +129,13 @@ def test_earthquakes_give_one_window_each_and_combine(ground):
     assert analyse(quakes[0], Settings.for_recording(quakes[0], window_s=20)).windows_total == 10
 
 
+def test_a_channel_that_failed_the_instruments_check_taints_every_view(ground, sidecar):
+    sound, failed = ground(sidecar=sidecar), ground(sidecar={**sidecar, "failed_channel": "N"})
+    assert analyse(sound).verdict == "clear"
+    results = [analyse(failed), over_time(analyse(failed))[0].result, combine([sound, failed])]
+    assert "clear" not in {result.verdict for result in results}
+
+
 def test_combining_halves_gives_the_whole(ground):
     whole = ground(seconds=16 * 40.96)
     halves = [with_samples(whole, half) for half in np.hsplit(whole.segments[0].samples, 2)]

@@ -100,6 +100,12 @@ def test_seg2_directions_and_scales(tmp_path, zne, spans):
     assert spans(read(path, columns="ENZ")) == ALL
 
 
+def test_a_station_named_in_a_code_page(whole, save, spans):
+    path = save(whole)
+    path.write_bytes(path.read_bytes().replace(b"STA  ", b"K\xf6ln "))
+    assert (spans(read(path)), read(path).notes) == (ALL, (("Station", "Köln"),))
+
+
 def test_miniseed_3(tmp_path, zne, spans):
     traces = pymseed.MS3TraceList()
     for row, role in zip(zne, "ZNE", strict=True):
@@ -146,6 +152,11 @@ def test_rates_that_nearly_agree(trace, whole, save, spans):
     recording = read(save([trace(0, "HHZ", rate=100.002), *whole[1:]]))
     assert (spans(recording), recording.rate_hz) == (ALL, 100)
     assert "differ slightly" in recording.warnings[0]
+    stray = read(save([trace(0, "HHZ", 0, 5900), trace(0, "HHZ", 5900, rate=200), *whole[1:]]))
+    assert (spans(stray), stray.warnings[0]) == (
+        [(0, 5900)],
+        "100 samples of Z at another sampling rate left out",
+    )
     with pytest.raises(InputError, match="rates differ.*HHZ 50 Hz"):
         read(save([trace(0, "HHZ", rate=50), *whole[1:]]))
 
