@@ -18,7 +18,7 @@ GRID_HZ = np.geomspace(0.3, 25, 200)
 
 
 def measured_curve(model: Model, rng: np.random.Generator) -> Dispersion:
-    """Wavelengths of 6 to 150 m, with an error of 3 % that neighbours share, and a stated spread of 6 %."""
+    """Wavelengths of 6 to 150 m, an error of 3 % that neighbours share, and a stated spread of 6 %."""
     velocity = rayleigh_velocity(model, GRID_HZ[::3])
     error = np.convolve(rng.standard_normal(len(velocity) + 8), np.ones(9) / 3, "valid")
     keep = (velocity / GRID_HZ[::3] > 6) & (velocity / GRID_HZ[::3] < 150)

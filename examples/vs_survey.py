@@ -1,7 +1,7 @@
 """Vs under the invented basin, from its arrays and its sites: python examples/vs_survey.py OUT
 
 Records what valley.py records, and arrays of three sizes at three sites. Then runs `groundtone array` and
-`groundtone invert --survey` into OUT/vs, and compares the bedrock with the true ground. No borehole is fitted.
+`groundtone invert --survey` into OUT/vs, and compares the bedrock with the true ground. It fits no borehole.
 
 The sites' H/V is made by vertical S and P waves, and is inverted as surface waves. The arrays' waves travel
 at the fundamental Rayleigh mode's velocity, which is just what the inversion assumes.
@@ -9,6 +9,8 @@ at the fundamental Rayleigh mode's velocity, which is just what the inversion as
 
 import argparse
 import shlex
+import subprocess
+import sys
 import time
 from functools import partial
 from pathlib import Path
@@ -67,14 +69,14 @@ def main() -> None:
     line = [
         f"{degrees:.6f}" for end in basin.SECTION_M for degrees in basin.Place("", *end).latitude_longitude
     ]
-    words += ["--section", *line, "--section-width", 30, "--title", "Buried valley"]
+    words += ["--section", *line, "--section-width", 30, "--title", "Buried valley", "--all-sites"]
     for number, place in enumerate(array_sites()):
         folders = {radius: out / "arrays" / f"{place.name}-{radius}m" for radius in RADII_M}
         curves = [measure_array(place, radius, folder, number + radius) for radius, folder in folders.items()]
         words += ["--array", place.name, *curves]
     print("groundtone", shlex.join(map(str, words)), flush=True)
     start = time.perf_counter()
-    valley.groundtone(*words, *further)
+    subprocess.run([sys.executable, "-m", "groundtone", *map(str, words), *further], check=True)
     print(f"the inversion took {time.perf_counter() - start:.0f} s")
     median, most = 100 * np.quantile(np.abs(valley.depth_misses(out / "vs")), [0.5, 0.95])
     print(f"depth against the true ground: within {median:.1f} % in half of the cells, {most:.1f} % in 95 %")

@@ -167,7 +167,8 @@ def analyse_array(
     valid = within_limits(branch, (low, high))
     if len(valid) < (min(_FEWEST_POINTS, max(1, len(picks))) if band_hz else _FEWEST_POINTS):
         cause = (
-            f"no wave of the {2 * np.pi / high:.3g}-{2 * np.pi / low:.3g} m that this layout resolves crosses it"
+            f"no wave of the {2 * np.pi / high:.3g}-{2 * np.pi / low:.3g} m that the array resolves"
+            " was found"
             f"{' in the band asked for' if band_hz else ''}; check the coordinates and the clocks"
         )
         raise InputError("; ".join([cause, *warnings]))

@@ -104,7 +104,7 @@ def _observed(args: argparse.Namespace) -> ObservedHv:
 
 def summary(inversion: Inversion, result: dict) -> Iterator[str]:
     profile, best = inversion.profile, inversion.profile.best
-    yield f"{len(profile.models)} models; the best has a misfit of {profile.misfit:.2f} (1 is the data's own spread)"
+    yield f"{len(profile.models)} models, the best with a misfit of {profile.misfit:.2f} (1 or less fits)"
     if fit := result["dispersion"]:
         yield f"dispersion  {fit['rms_miss']:.1%} from the curve on average, {fit['worst_miss']:.1%} at worst"
     yield f"Vs30        {profile.vs30_m_s:.0f} m/s: the median, and 5-95 % of the models"

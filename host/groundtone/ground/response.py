@@ -79,7 +79,8 @@ def default_band_hz(model: Model) -> tuple[float, float]:
 
 
 def _span(frequency_hz: NDArray, where: NDArray) -> str:
-    return f"{where.sum()} frequencies from {frequency_hz[where].min():.3g} to {frequency_hz[where].max():.3g} Hz"
+    chosen = frequency_hz[where]
+    return f"{len(chosen)} frequencies from {chosen.min():.3g} to {chosen.max():.3g} Hz"
 
 
 def _warnings(model: Model, rayleigh: Modes, love: Modes) -> list[str]:
@@ -108,7 +109,7 @@ def respond(model: Model, frequency_hz: NDArray, rayleigh_to_love: float = RAYLE
     """The multi-mode ratios sum every mode that exists."""
     if frequency_hz.max() / (4 * (quarter_wave_hz(model) or np.inf)) > _MAX_WAVELENGTHS:
         raise InputError(
-            f"the layers are over {_MAX_WAVELENGTHS} wavelengths thick at {frequency_hz.max():g} Hz; lower --band"
+            f"--band: at {frequency_hz.max():g} Hz the layers are over {_MAX_WAVELENGTHS} wavelengths thick"
         )
     rayleigh, love = rayleigh_modes(model, frequency_hz), love_modes(model, frequency_hz)
     powers, sh = surface_powers(rayleigh, love, rayleigh_to_love), np.abs(sh_transfer(model, frequency_hz))

@@ -18,6 +18,10 @@ _MESH = 130
 _RELIEF = 0.3
 
 
+def _note(figure: Figure, *lines: str) -> None:
+    figure.supxlabel(caption(*lines), fontsize=8, color=INK)
+
+
 def section_figure(section: Section, vs: VsSection, boreholes: Sequence[Borehole]) -> Figure:
     figure = Figure((8.2, 4), layout="constrained")
     axes = figure.subplots()
@@ -49,9 +53,7 @@ def section_figure(section: Section, vs: VsSection, boreholes: Sequence[Borehole
     )
     axes.set_title(f"Vs along {section.name}–{section.name}′", weight="bold")
     axes.legend(fontsize=7, loc="lower left")
-    caption(
-        figure, f"The median of the models at each of {len(vs.sites_m)} sites. Depth is below the ground."
-    )
+    _note(figure, f"The median of the models at each of {len(vs.sites_m)} sites. Depth is below the ground.")
     return figure
 
 
@@ -83,7 +85,5 @@ def bedrock_figure(layer: Layer, grid: Grid, sections: Sequence[Section]) -> Fig
     bar.set_ticks(scale.ticks, labels=[f"{tick:g}" for tick in scale.ticks])
     bar.ax.yaxis.set_minor_locator(NullLocator())
     axes.set_title("The bedrock, seen from the north-west", weight="bold")
-    caption(
-        figure, f"Depth is exaggerated {_RELIEF * max(width, height) / deepest:.2g} times.", layer.accuracy
-    )
+    _note(figure, f"Depth is exaggerated {_RELIEF * max(width, height) / deepest:.0f} times.", layer.accuracy)
     return figure

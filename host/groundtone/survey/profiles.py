@@ -119,7 +119,7 @@ def _stretched_median(profile: Profile, shares: NDArray) -> NDArray:
 
 
 def vs_section(section: Section, profiles: Mapping[Site, Profile]) -> VsSection | None:
-    """Between sites the layers are stretched with the bedrock, so that they stay sharp (Tokimatsu's fig. 8)."""
+    """Between sites the layers are stretched with the bedrock, and so stay sharp (Tokimatsu's fig. 8)."""
     known = [
         (x, profiles[s]) for s, x in zip(section.sites, section.distance_m, strict=True) if s in profiles
     ]

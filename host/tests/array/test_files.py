@@ -5,7 +5,6 @@ import json
 import numpy as np
 import obspy
 import pytest
-from pytest import approx
 
 from groundtone import InputError
 from groundtone.array import read_stations
@@ -36,14 +35,14 @@ def places(tmp_path):
     [
         PLACES,
         "# station x y z\nA1 0 0 5\nA2 10 0 5\nA10 0 20 5\n",
-        "Northing (m);Easting (m);Name\n5000000,0;300000,5;A1\n5000000,0;300010,5;A2\n5000020,0;300000,5;A10\n",
+        "Northing (m);Easting (m);Name\n5000000,0;3000,5;A1\n5000000,0;3010,5;A2\n5000020,0;3000,5;A10\n",
         "site,lon,lat\nA1,10,60\nA2,10.00017921,60\nA10,10,60.00017951\n",
     ],
 )
 def test_forms_of_coordinates(places, text):
     places.write_text(text)
     found = read_coordinates(places)
-    assert np.array([found[name] - found["A1"] for name in ("A2", "A10")]) == approx(
+    assert np.array([found[name] - found["A1"] for name in ("A2", "A10")]) == pytest.approx(
         np.diag([10, 20]), abs=0.01
     )
 
@@ -114,8 +113,8 @@ def test_the_command(tmp_path, places, waves, capsys):
     places.write_text("".join(f"A{n} {x} {y}\n" for n, (x, y) in enumerate(positions)))
     assert main(["array", str(path), "--coordinates", str(places), "--out", str(tmp_path), "--json"]) == 0
     result = json.loads(capsys.readouterr().out)
-    assert result["velocity_m_s"] == approx([240] * len(result["frequency_hz"]), rel=0.08)
+    assert result["velocity_m_s"] == pytest.approx([240] * len(result["frequency_hz"]), rel=0.08)
     assert 0 < min(result["sigma_m_s"]) < max(result["sigma_m_s"]) < 50
-    assert result["valid_band_hz"] == approx([240 / 93, 240 / 15], rel=0.15)
+    assert result["valid_band_hz"] == pytest.approx([240 / 93, 240 / 15], rel=0.15)
     assert len((tmp_path / "dispersion.csv").read_text().splitlines()) == 1 + len(result["frequency_hz"])
     assert (tmp_path / "dispersion.png").read_bytes().startswith(b"\x89PNG")

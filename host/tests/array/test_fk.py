@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy.signal import resample
 
 from groundtone import InputError
@@ -53,7 +52,7 @@ def test_velocity_and_direction(ring, method):
     shortest, longest = result.wavelength_limits_m
     assert shortest <= result.curve.wavelength_m.min() < result.curve.wavelength_m.max() <= longest
     picks = min(result.picks, key=lambda each: abs(each.frequency_hz - 6))
-    assert np.median(picks.azimuth_deg) == approx(60, abs=10)
+    assert np.median(picks.azimuth_deg) == pytest.approx(60, abs=10)
     assert not result.warnings
 
 
@@ -75,8 +74,8 @@ def test_other_layouts_report_no_alias(waves, positions):
 
 def test_limits_follow_the_layout(waves):
     lattice = describe(np.array([(x, y) for x in range(4) for y in range(4)]) * 10.0)
-    assert lattice.alias_limit == approx(0.9 * np.pi / 10, rel=0.02)
-    assert 2 * np.pi / describe(waves.ring(20)).limits("capon")[0] == approx(6 * 20, rel=0.05)
+    assert lattice.alias_limit == pytest.approx(0.9 * np.pi / 10, rel=0.02)
+    assert 2 * np.pi / describe(waves.ring(20)).limits("capon")[0] == pytest.approx(6 * 20, rel=0.05)
     with pytest.raises(InputError, match="line"):
         describe(np.array([(x, 0.01 * x * x) for x in range(6)]))
 
@@ -100,7 +99,7 @@ def test_transients_a_machine_and_a_gap_do_no_harm(ring):
     result = analyse_array(spoilt)
     assert worst_miss(result) < 0.05
     assert result.rejected_share > 0.05
-    assert result.duration_s == approx(380, abs=0.1)
+    assert result.duration_s == pytest.approx(380, abs=0.1)
 
 
 def test_stations_are_aligned_to_a_fraction_of_a_millisecond():

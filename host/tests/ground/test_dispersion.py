@@ -4,7 +4,6 @@ import json
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from groundtone import InputError
 from groundtone.ground.dispersion import Dispersion, join, read_dispersion
@@ -31,7 +30,7 @@ ARRAY_JSON = {
 def test_forms_of_one_curve(tmp_path, text):
     (path := tmp_path / "curve.txt").write_text(text)
     curve = read_dispersion(path)
-    assert np.ravel(list(curve.to_json().values())) == approx([4, 8, 400, 200, 20, 10], rel=1e-4)
+    assert np.ravel(list(curve.to_json().values())) == pytest.approx([4, 8, 400, 200, 20, 10], rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -54,8 +53,8 @@ def test_joining_favours_the_precise_array_and_reports_disagreement():
     large = Dispersion(np.array([2.0, 4, 8]), np.array([600.0, 300, 280]), np.array([30, 3, 28.0]))
     small = Dispersion(np.array([4.0, 8, 16]), np.array([330.0, 200, 180]), np.array([33, 20, 9.0]))
     joined = join([large, small])
-    assert joined.frequency_hz == approx([2, 4, 8, 16])
-    assert joined.velocity_m_s == approx([600, 300.3, 236.6, 180], abs=0.1)
+    assert joined.frequency_hz == pytest.approx([2, 4, 8, 16])
+    assert joined.velocity_m_s == pytest.approx([600, 300.3, 236.6, 180], abs=0.1)
     assert joined.sigma_m_s[2] > 40
     assert joined.warnings == ("the velocities given disagree by over 15% at 8 Hz",)
 
@@ -65,5 +64,7 @@ def test_the_command_joins_and_keeps_its_inputs(tmp_path, command):
     (second := tmp_path / "small.csv").write_text("4,300\n8,200\n")
     assert "overwritten" in command("array", "--join", first, second, "--out", tmp_path, fails=True)
     result = command("array", "--join", first, second, "--out", tmp_path / "joined")
-    assert result["valid_band_hz"] == approx([2, 8])
-    assert read_dispersion(tmp_path / "joined" / "dispersion.csv").velocity_m_s == approx([600, 300, 200])
+    assert result["valid_band_hz"] == pytest.approx([2, 8])
+    assert read_dispersion(tmp_path / "joined" / "dispersion.csv").velocity_m_s == pytest.approx(
+        [600, 300, 200]
+    )

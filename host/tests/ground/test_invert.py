@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from groundtone.array import analyse_array, read_stations
 from groundtone.ground import Model, p_transfer, read_model, sh_transfer
@@ -44,7 +43,7 @@ def test_dispersion_gives_a_range_that_holds_the_truth_and_repeats(tmp_path, com
     span = result["vs30_m_s"]
     assert 0.85 * span["median"] < span["low"] < SITE.mean_vs(30) < span["high"] < 1.15 * span["median"]
     assert result["dispersion"]["worst_miss"] < 0.02
-    assert read_model(tmp_path / "best-model.csv").vs_m_s == approx(result["best"]["vs_m_s"], rel=1e-5)
+    assert read_model(tmp_path / "best-model.csv").vs_m_s == pytest.approx(result["best"]["vs_m_s"], rel=1e-5)
     assert len(set(read_velocities(tmp_path / "profile.json"))) > 12
     assert (tmp_path / "fit.png").read_bytes().startswith(b"\x89PNG")
     same, other = (command("invert", path, "--models", 12, "--layers", 3, "--seed", seed) for seed in (0, 1))
@@ -72,7 +71,7 @@ def test_hv_finds_the_bedrock_that_a_small_array_cannot():
     curve, hv = curve_of(SITE, 5.5, 25), observed(np.exp(predicted(SITE, GRID, "surface", 40)[3]), "vector")
     alone, both = (invert_dispersion(curve, fit, layers=2, models=6) for fit in (None, HvFit(hv)))
     assert alone.bedrock_depth_m is None
-    assert both.bedrock_depth_m.median == approx(24, rel=0.1)
+    assert both.bedrock_depth_m.median == pytest.approx(24, rel=0.1)
 
 
 @pytest.mark.parametrize(
@@ -82,16 +81,23 @@ def test_every_definition_of_h_gives_the_same_layers(library, horizontal, over_v
     fit = HvFit(observed(np.exp(predicted(SITE, GRID, "surface", 40)[3]) * over_vector, horizontal))
     profile = invert_thickness(fit, [library])
     assert profile.best.vs_m_s == SITE.vs_m_s
-    assert profile.best.thickness_m == approx(SITE.thickness_m, rel=0.15)
-    assert profile.bedrock_depth_m.median == approx(24, rel=0.02)
-    assert fit.fitted(profile.best)[3] == approx(1, abs=0.02)
+    assert profile.best.thickness_m == pytest.approx(SITE.thickness_m, rel=0.15)
+    assert profile.bedrock_depth_m.median == pytest.approx(24, rel=0.02)
+    assert fit.fitted(profile.best)[3] == pytest.approx(1, abs=0.02)
+
+
+def test_the_quick_misfit_of_many_models_is_the_plain_one(library):
+    fit = HvFit(observed(np.abs(sh_transfer(SITE, GRID)), "quadratic").within(1.5, 25))
+    rows = np.array([[0.8], [1.1]]) * np.geomspace(1, 7, library.curves.shape[2])
+    plain = [(fit.compare(library.curves, row).residuals ** 2).sum(axis=1) for row in rows]
+    assert fit.shape_misfits(library.curves, rows) == pytest.approx(np.array(plain))
 
 
 def test_thickness_from_other_physics_than_is_assumed(library):
     hv = np.abs(sh_transfer(SITE, GRID) / p_transfer(SITE, GRID))
     depth = invert_thickness(HvFit(observed(hv, "quadratic")), [library]).bedrock_depth_m
     assert depth.low < 24 < depth.high
-    assert depth.median == approx(24, rel=0.1)
+    assert depth.median == pytest.approx(24, rel=0.1)
 
 
 def test_the_command_reads_a_table_and_the_json_of_hv(tmp_path, command):
@@ -99,7 +105,7 @@ def test_the_command_reads_a_table_and_the_json_of_hv(tmp_path, command):
     np.savetxt(table := tmp_path / "hv.txt", np.column_stack([GRID, hv]))
     write_model(model := tmp_path / "model.csv", ELSEWHERE)
     result = command("invert", "--hv", table, "--model", model, "--theory", "body", "--out", tmp_path)
-    assert result["bedrock_depth_m"]["median"] == approx(24, rel=0.03)
+    assert result["bedrock_depth_m"]["median"] == pytest.approx(24, rel=0.03)
     assert "quadratic" in result["warnings"][0]
     flat = [{"name": "rock", "verdict": "flat", "reason": "no peak", "f0_hz": None}]
     (path := tmp_path / "rock.json").write_text(json.dumps(flat))
@@ -135,7 +141,11 @@ def test_the_field_array_and_its_profile_fit_the_published_curve(field):
     assert result.valid_band_hz[0] <= 3 < 13 <= result.valid_band_hz[1]
     grid = np.geomspace(3, 13, 60)
     theirs = np.interp(grid, published.frequency_hz, published.velocity_m_s)
-    assert np.interp(grid, result.curve.frequency_hz, result.curve.velocity_m_s) == approx(theirs, rel=0.1)
+    assert np.interp(grid, result.curve.frequency_hz, result.curve.velocity_m_s) == pytest.approx(
+        theirs, rel=0.1
+    )
     best = invert_dispersion(result.curve, models=8).best
-    assert rayleigh_velocity(best, result.curve.frequency_hz) == approx(result.curve.velocity_m_s, rel=0.05)
-    assert rayleigh_velocity(best, grid) == approx(theirs, rel=0.05)
+    assert rayleigh_velocity(best, result.curve.frequency_hz) == pytest.approx(
+        result.curve.velocity_m_s, rel=0.05
+    )
+    assert rayleigh_velocity(best, grid) == pytest.approx(theirs, rel=0.05)

@@ -4,7 +4,6 @@ import subprocess
 import sys
 
 import pytest
-from pytest import approx
 
 from groundtone import InputError
 from groundtone.ground import Model, read_model
@@ -61,14 +60,14 @@ def test_a_model_made_in_python_is_checked_too():
 
 def test_vs30_and_bedrock():
     model = Model((10, 5, 5, 0), (2000,) * 4, (100, 600, 250, 1000), (1800,) * 4, (0,) * 4)
-    assert model.mean_vs(30) == approx(30 / (0.1 + 5 / 600 + 0.02 + 0.01))
+    assert model.mean_vs(30) == pytest.approx(30 / (0.1 + 5 / 600 + 0.02 + 0.01))
     assert [model.bedrock_depth_m(vs) for vs in (50, 200, 500, 1200)] == [0, 10, 20, None]
 
 
 def test_the_command_gives_full_curves_and_files(tmp_path, command):
     (path := tmp_path / "site.csv").write_text(PLAIN)
     result = command("model", path, "--out", tmp_path, "--points", 80)
-    assert result["f0_hz"] == approx(4, rel=0.01)
+    assert result["f0_hz"] == pytest.approx(4, rel=0.01)
     curves = [result[key] for key in ("sh_transfer", "ellipticity", "hv_rayleigh", "hv_surface")]
     assert {len(curve) for curve in (*curves, *result["rayleigh_m_s"], *result["love_m_s"])} == {80}
     assert not any(None in curve for curve in curves)
@@ -83,9 +82,9 @@ def test_a_half_space_alone(tmp_path, command):
     result = command("model", path, "--points", 10)
     assert result["f0_hz"] is None
     assert result["konno_peak"] is None
-    assert result["sh_transfer"] == approx([1] * 10)
-    assert result["ellipticity"] == approx([0.681] * 10, abs=1e-3)
-    assert result["body_wave_hv"]["p_sv"] == approx(1.04, abs=0.01)
+    assert result["sh_transfer"] == pytest.approx([1] * 10)
+    assert result["ellipticity"] == pytest.approx([0.681] * 10, abs=1e-3)
+    assert result["body_wave_hv"]["p_sv"] == pytest.approx(1.04, abs=0.01)
 
 
 def test_the_simulator_pays_for_no_compiler():

@@ -94,7 +94,7 @@ class HvFit:
         return self.observed.f0_hz * np.exp(np.arange(*np.log(BAND), step))
 
     def compare(self, curves: NDArray, frequency_hz: NDArray) -> Comparison:
-        """`curves` has shape (..., floors, frequencies). Frequencies that were not measured count for nothing."""
+        """`curves` has shape (..., floors, frequencies). Those not measured count for nothing."""
         measured = self.log_measured(frequency_hz)
         weight = np.isfinite(measured) / max(1, np.isfinite(measured).sum())
         difference = np.nan_to_num(measured) - curves
@@ -105,6 +105,17 @@ class HvFit:
             np.take_along_axis(residuals, floor[..., None, None], -2)[..., 0, :],
             floor,
             np.take_along_axis(log_gain, floor[..., None], -1)[..., 0],
+        )
+
+    def shape_misfits(self, curves: NDArray, frequency_hz: NDArray) -> NDArray:
+        """The summed squares of `compare`, for every row of frequencies and every model, by matrix products."""
+        measured = self.log_measured(frequency_hz)
+        weight = (np.isfinite(measured) / np.maximum(1, np.isfinite(measured).sum(axis=1, keepdims=True))).T
+        measured = np.nan_to_num(measured).T
+        mean = (weight * measured).sum(axis=0) - curves @ weight
+        square = (weight * measured**2).sum(axis=0) - 2 * curves @ (weight * measured) + curves**2 @ weight
+        return (
+            np.maximum(0, square - _GAIN_SHRINK * (2 - _GAIN_SHRINK) * mean**2).min(axis=1).T / SHAPE_ERROR**2
         )
 
     def residuals(self, model: Model, step: float = 0.05) -> NDArray:

@@ -40,7 +40,7 @@ class Space:
 
     @classmethod
     def around(cls, curve: Dispersion, layers: int, reversals: bool, f0_hz: float | None) -> "Space":
-        """Interfaces lie between a third of the shortest wavelength and half of the longest, or H/V's reach."""
+        """Interfaces lie from a third of the shortest wavelength to half the longest, or H/V's reach."""
         slowest, fastest = float(curve.velocity_m_s.min()), float(curve.velocity_m_s.max())
         deepest = float(curve.wavelength_m.max()) / 2
         ceiling = 2.5 * fastest

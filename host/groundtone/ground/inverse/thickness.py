@@ -132,9 +132,7 @@ def invert_thickness(fit: HvFit, libraries: Sequence[Library], shares: Sequence[
             for library, share in zip(libraries, shares, strict=True)
         ]
     )
-    shape_misfit = np.array(
-        [(fit.compare(curves, peak * np.exp(_AROUND_PEAK)).residuals ** 2).sum(axis=1) for peak in peaks_hz]
-    )
+    shape_misfit = fit.shape_misfits(curves, peaks_hz[:, None] * np.exp(_AROUND_PEAK))
     peak_misfit = (_OFFSETS[:, None] / PEAK_ERROR) ** 2
     # The shape's error is mostly the theory's, and is not known beforehand: the best fit sets its scale.
     weight = (prior * np.exp(-peak_misfit / 2) * (shape_misfit + 0.01) ** (-_INDEPENDENT_POINTS / 2)).ravel()
@@ -149,7 +147,7 @@ def invert_thickness(fit: HvFit, libraries: Sequence[Library], shares: Sequence[
     warnings = fit.observed.warnings
     if misfits[best] > POOR_FIT:
         warnings += (
-            f"no thicknesses fit the curve's shape (misfit {misfits[best]:.2f}); the velocities may not hold here",
+            f"no thicknesses fit the curve (misfit {misfits[best]:.2f}); the velocities may not hold here",
         )
     resonance = sh_resonance(models[best])
     if resonance and _THEORIES_AGREE < abs(np.log(resonance[0] / fit.observed.f0_hz)) < np.log(1.8):

@@ -1,0 +1,76 @@
+"""Vs under a survey, with the valley's boreholes recorded by the firmware."""
+
+import csv
+import runpy
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import obspy
+import pytest
+import rasterio
+
+from groundtone.ground.dispersion import Dispersion, write_dispersion
+from groundtone.ground.layers import write_model
+from groundtone.ground.modes import rayleigh_velocity
+from groundtone.sim.ground import modelled_ground
+from groundtone.survey import Site
+from groundtone.survey.profiles import Velocities, shares_at
+
+basin = SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[3] / "examples" / "valley_model.py")))
+
+
+def write_recording(path, velocity):
+    traces = [
+        obspy.Trace(row, {"channel": f"HH{c}", "sampling_rate": 100})
+        for row, c in zip(velocity, "ZNE", strict=True)
+    ]
+    obspy.Stream(traces).write(str(path), "MSEED")
+
+
+def test_the_valley_is_found_from_the_firmwares_records(tmp_path, command):
+    """H/V is made by body waves and inverted as surface waves. The velocities come from a curve elsewhere."""
+    (day := tmp_path / "day").mkdir()
+    holes = basin.boreholes()
+    for seed, hole in enumerate(holes):
+        write_model(model := tmp_path / "true.csv", hole.model)
+        where = ["--set", f"site={hole.name}", "--position", *hole.latitude_longitude]
+        command("sim", "--model", model, "--out", day / hole.name, "--minutes", 6, "--seed", seed, *where)
+    array, rock = basin.Place("ARRAY", 2420, 1090), basin.Place("ROCK", 2200, 1500)
+    write_recording(day / "ARRAY.mseed", modelled_ground(array.model, 900).velocity)
+    write_recording(day / "ROCK.mseed", np.random.default_rng(0).standard_normal((3, 60_000)))
+    rows = (
+        f"{place.name},{lat},{lon}\n" for place in (array, rock) for lat, lon in [place.latitude_longitude]
+    )
+    (day / "positions.csv").write_text("site,lat,lon\n" + "".join(rows))
+    (drilled := tmp_path / "drilled.csv").write_text("name,depth\nBH13,13\nBH25,25\nBH43,43\n")
+    frequency_hz = np.geomspace(1.2, 20, 12)
+    velocity = rayleigh_velocity(array.model, frequency_hz)
+    write_dispersion(curve := tmp_path / "curve.csv", Dispersion(frequency_hz, velocity, 0.05 * velocity))
+
+    out = tmp_path / "out"
+    search = ["--array", "ARRAY", curve, "--layers", 2, "--models", 6, "--jobs", 1, "--all-sites"]
+    maps = ["--section", "BH25", "BH13", "--section-width", 30, "--cell", 10, "--boreholes", drilled]
+    result = command("invert", "--survey", day, "--out", out, *search, *maps)
+
+    assert [hole["inverted_m"] for hole in result["boreholes"]] == pytest.approx([13, 25, 43], rel=0.1)
+    with rasterio.open(out / "depth.tif") as raster:
+        mapped = [
+            value[0] for value in raster.sample(np.add(basin.ORIGIN_M, [(h.x_m, h.y_m) for h in holes]))
+        ]
+    assert mapped == pytest.approx([13, 25, 43], rel=0.2)
+    table = csv.DictReader((out / "profiles.csv").read_text("utf-8-sig").splitlines())
+    by_name = {row["name"]: row for row in table}
+    assert (by_name["ROCK"]["depth_m"], by_name["ROCK"]["remark"]) == ("", "its verdict is flat")
+    assert float(by_name["BH43"]["vs30_m_s"]) == pytest.approx(holes[2].model.mean_vs(30), rel=0.1)
+    page = (out / "survey.html").read_text("utf-8")
+    assert all(f"<h2>{title}" in page for title in ("Vs along A", "The bedrock", "Array: ARRAY"))
+    assert "no site of that name" in command(
+        "invert", "--survey", day, "--out", out, "--array", "X", curve, fails=True
+    )
+
+
+def test_a_site_takes_its_velocities_from_the_nearer_arrays():
+    arrays = [Velocities(None, Site("", "", x, 0)) for x in (0, 1000)]
+    shares = [shares_at(Site("", "", x, 0), arrays)[0] for x in (0, 250, 500, 950)]
+    assert shares == pytest.approx([1, 0.9, 0.5, 0], abs=1e-3)
