@@ -170,6 +170,7 @@ def read_columns(
     check_samples(header.rows or 0, source)
     check_memory(size / 2, source)
     columns, warnings = read_numbers(file, encoding, layout, source)
+    warnings += [] if roles else header.warnings
     contents = Contents(
         [], position=header.position, units=header.units, notes=header.notes, warnings=warnings
     )

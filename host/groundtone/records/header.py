@@ -56,6 +56,7 @@ class Header:
     names: list[str] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
     notes: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
 
 def seconds_in(unit: str) -> float | None:
@@ -200,6 +201,10 @@ def parse_header(layout: Layout) -> Header:
         first("start_time", "start time", "starttime", "start")
     )
     header.labels = _labels(lines, fields)
+    if saf and not any(map(symbol_of, header.labels)) and not _is_triple(_titles(lines, layout)):
+        header.labels = list("ZNE")
+        header.warnings.append("the SAF header names no channels; the usual order V, N, E was assumed")
+        header.formal = False
     header.names = [] if saf and header.labels else _titles(lines, layout)
     if rows := _number(fields.get("ndat", "")):
         header.rows = int(rows)

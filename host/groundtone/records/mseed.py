@@ -98,7 +98,7 @@ def _traces(decoded: Any) -> list[Trace]:
     for channel in decoded:
         try:
             identity = channel.sourceid
-        except UnicodeDecodeError as error:  # a station named in a code page
+        except UnicodeDecodeError as error:  # a code that is not ASCII
             identity = error.object.decode("latin-1")
         codes = identity.removeprefix("FDSN:").split("_")
         for segment in channel:

@@ -22,6 +22,10 @@ _FORMATS = (
 _CALIBRATED = {"SEG2": "", "GSE2": "", "KNET": "m/s²", "KINEMETRICS_EVT": "m/s²"}
 # A damaged file fails its format's own test, though its reader may save some of it or say what is wrong.
 _ENDINGS = {".gcf": "GCF", ".seg2": "SEG2", ".sg2": "SEG2"}
+_ADVICE = {
+    ".trc": "; export it from the Tromino's software as text",
+    **dict.fromkeys((".xls", ".xlsx", ".ods"), "; save the sheet as CSV"),
+}
 _FLOAT32 = 2e-7
 
 
@@ -97,9 +101,9 @@ def _from_seg2(trace: Trace, header: Any, contents: Contents) -> None:
 def read_obspy(path: Path, known: str | None = None) -> Contents:
     name, stream = load_stream(path, known)
     if not name:
-        raise InputError(
-            f"{path}: not a recording in a known format (miniSEED, SAC, GCF, SEG-2, SAF, PEER, text columns)"
-        )
+        formats = "miniSEED, SAC, GCF, SEG-2, SAF, PEER, text columns"
+        advice = _ADVICE.get(path.suffix.lower(), "")
+        raise InputError(f"{path}: not a recording in a known format ({formats}){advice}")
     contents = Contents([], units=_CALIBRATED.get(name, "counts"), earthquake=name == "KNET")
     while stream:
         found = stream.pop(0)

@@ -116,9 +116,15 @@ def _add_sidecar(recording: Recording, path: Path) -> Recording:
         return recording
     with on_disk(path, (".json",)) as local:
         try:
-            return with_sidecar(recording, local)
+            recording = with_sidecar(recording, local)
         except (KeyError, TypeError, AttributeError) as error:
             raise InputError(f"{companion(path, '.json')}: a damaged Groundtone file ({error!r})") from error
+        with open(local.with_suffix(".json"), "rb") as file:
+            head = file.read(HEAD_BYTES)
+    if recording.sidecar is None and (b"groundtone-recording" in head or not head.strip(b"\0")):
+        lost = f"{companion(path, '.json').name} is damaged: no calibration, no noise floor, default settings"
+        return replace(recording, warnings=(*recording.warnings, lost))
+    return recording
 
 
 def check_options(rate_hz: float | None, columns: str | None) -> list[str] | None:

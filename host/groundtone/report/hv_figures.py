@@ -134,8 +134,8 @@ def _draw_spectra(axes: Axes, result: Result, spectra: Spectra, units: str) -> N
     axes.set_yscale("log")
     axes.set_ylabel(f"{printable(units)[:20] or 'Amplitude'} / √Hz", parse_math=False)
     axes.set_title("Spectra", loc="left")
-    _against_frequency(axes, result)
     axes.legend(fontsize="small")
+    _against_frequency(axes, result)
 
 
 def _draw_map(axes: Axes, edges: NDArray, rows: NDArray, result: Result) -> Any:
@@ -158,7 +158,8 @@ def _draw_map(axes: Axes, edges: NDArray, rows: NDArray, result: Result) -> Any:
 def _draw_over_time(axes: Axes, result: Result, spectra: Spectra) -> Any:
     starts, log_hv = spectra.start_s, np.log(spectra.h / spectra.v)
     unit, unit_name = _time_unit(starts[-1] + spectra.window_s)
-    firsts = np.arange(0, len(starts), -(-len(starts) * 3 // _COLUMNS))
+    column_s = max(0.9 * spectra.window_s, (starts[-1] - starts[0]) * 3 / _COLUMNS)
+    firsts = np.flatnonzero(np.diff(starts // column_s, prepend=-1))
     lasts = np.append(firsts[1:], len(starts)) - 1
     rows = np.full((2 * len(firsts) - 1, log_hv.shape[1]), np.nan)
     rows[::2] = np.exp(np.add.reduceat(log_hv, firsts) / (lasts - firsts + 1)[:, None])

@@ -10,9 +10,11 @@ from html.parser import HTMLParser
 import numpy as np
 import obspy
 import pytest
+from matplotlib.figure import Figure
 
 import groundtone
 from groundtone.cli import main
+from groundtone.records import Segment
 from groundtone.report import hv_figures
 
 NASTY = '=1+1 <b>$\\x$</b> ../"é"\x1b'
@@ -209,6 +211,17 @@ def test_the_curve_shows_the_usable_band_and_the_machine_lines(ground):
     drawn = dict(zip(labels, handles, strict=True))
     assert drawn["machine line"].get_xdata()[0] == 12.5
     assert drawn["outside the usable band"].get_hatch()
+
+
+def test_a_long_gap_stays_empty_in_the_map_of_time(ground):
+    samples = ground(seconds=1500).segments[0].samples
+    recording = replace(
+        ground(), segments=(Segment(0, samples[:, :70_100]), Segment(3000, samples[:, 70_100:]))
+    )
+    result = groundtone.analyse(recording, groundtone.Settings(window_s=1, band_hz=(2, 25), reject="none"))
+    mesh = hv_figures._draw_over_time(Figure().subplots(), result, result.spectra)
+    column = np.searchsorted(mesh.get_coordinates()[0, :, 0], 2000 / 3600 * 60) - 1
+    assert np.ma.getmaskarray(mesh.get_array())[:, column].all()
 
 
 def test_the_short_api(mseed):

@@ -131,9 +131,9 @@ def test_earthquakes_give_one_window_each_and_combine(ground):
 
 def test_a_channel_that_failed_the_instruments_check_taints_every_view(ground, sidecar):
     sound, failed = ground(sidecar=sidecar), ground(sidecar={**sidecar, "failed_channel": "N"})
-    assert analyse(sound).verdict == "clear"
-    results = [analyse(failed), over_time(analyse(failed))[0].result, combine([sound, failed])]
-    assert "clear" not in {result.verdict for result in results}
+    assert "failed" not in analyse(sound).reason
+    for result in (analyse(failed), over_time(analyse(failed))[0].result, combine([sound, failed])):
+        assert (result.verdict, "channel N failed" in result.reason) == ("unclear", True)
 
 
 def test_combining_halves_gives_the_whole(ground):

@@ -100,10 +100,10 @@ def test_seg2_directions_and_scales(tmp_path, zne, spans):
     assert spans(read(path, columns="ENZ")) == ALL
 
 
-def test_a_station_named_in_a_code_page(whole, save, spans):
+def test_codes_that_are_not_ascii(whole, save, spans):
     path = save(whole)
-    path.write_bytes(path.read_bytes().replace(b"STA  ", b"K\xf6ln "))
-    assert (spans(read(path)), read(path).notes) == (ALL, (("Station", "Köln"),))
+    path.write_bytes(path.read_bytes().replace(b"STA    HH", b"STA    H\xf6"))
+    assert spans(read(path, columns="E,N,Z")) == ALL
 
 
 def test_miniseed_3(tmp_path, zne, spans):
@@ -230,6 +230,14 @@ def test_damage_costs_only_its_records(whole, save, spans, monkeypatch, damage, 
     else:
         assert 5600 < kept < 6000
         assert "damaged or cut-off" in recording.warnings[0]
+
+
+def test_a_damaged_sidecar_is_not_passed_over_in_silence(whole, save):
+    path = save(whole)
+    path.with_suffix(".json").write_text('{"made_by": "another program"}')
+    assert read(path).warnings == ()
+    path.with_suffix(".json").write_text('{"kind": "groundtone-recording", "for')
+    assert "site.json is damaged" in read(path).warnings[0]
 
 
 def test_archives_keep_the_sidecar(whole, save, spans, tmp_path):

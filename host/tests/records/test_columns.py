@@ -66,6 +66,12 @@ def test_saf_header_facts_outrank_the_options(text, spans):
     assert [w.split()[0] for w in recording.warnings] == ["--columns", "the", "--rate"]
 
 
+def test_saf_without_channel_names(text, spans):
+    recording = read(text(SAF + "SAMP_FREQ = 100\nCH0_ID =\nCH1_ID =\nCH2_ID =\n####---\n"))
+    assert (spans(recording), "assumed" in recording.warnings[0]) == (ALL, True)
+    assert spans(read(text(SAF + "SAMP_FREQ = 100\n####---\n", "{n} {e} {z}"), columns="NEZ")) == ALL
+
+
 def test_a_header_that_promises_too_much_is_refused_at_once(text):
     with pytest.raises(InputError, match="over the limit"):
         read(text(SAF + "SAMP_FREQ = 100\nNDAT = 99999999999\n####---\n"))
