@@ -20,12 +20,17 @@ import valley_model as basin
 
 from groundtone.sim.ground import modelled_ground
 
-MINUTES = 10
+MINUTES = 15
 COUNTS_PER_M_S = 2e8
 
 
-def groundtone(*words: object) -> None:
-    subprocess.run([sys.executable, "-m", "groundtone", *map(str, words)], check=True)
+def groundtone(*words: object) -> str:
+    done = subprocess.run(
+        [sys.executable, "-m", "groundtone", *map(str, words)], capture_output=True, text=True
+    )
+    if done.returncode:
+        sys.exit(done.stderr)
+    return done.stderr + done.stdout
 
 
 def write_csv(path: Path, header: Iterable[str], rows: Iterable[Sequence[object]]) -> None:
@@ -100,9 +105,10 @@ def main() -> None:
     parser.add_argument("out", type=Path)
     parser.add_argument("--firmware", type=int, default=3, metavar="N", help="sites through the firmware (3)")
     args, further = parser.parse_known_args()  # further options go to `groundtone survey`
+    print(f"recording into {args.out}, {args.firmware} sites through the firmware", flush=True)
     record(args.out, basin.sites(), args.firmware)
     print("groundtone", shlex.join(survey_words(args.out)), flush=True)
-    groundtone(*survey_words(args.out), *further)
+    print(groundtone(*survey_words(args.out), *further), end="")
     median, most = 100 * np.quantile(np.abs(depth_misses(args.out / "maps")), [0.5, 0.95])
     print(f"depth against the true ground: within {median:.1f} % in half of the cells, {most:.1f} % in 95 %")
 

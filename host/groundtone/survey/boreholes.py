@@ -23,6 +23,8 @@ def read_boreholes(
 ) -> tuple[list[Borehole], list[Skipped]]:
     """A borehole takes the table's f0; else the nearest clear site's; else that of the site of its name."""
     table = read_table(path, TableOptions({"depth": depth_column} if depth_column else {}))
+    if (chosen := survey.columns.get("f0")) in table.names:  # of several estimates, the one that is mapped
+        table = replace(table, roles={**table.roles, "f0": table.names.index(chosen)})
     if "depth" not in table.roles:
         raise InputError(f"{path}: found no depth; name it with --borehole-depth. It has: {table.listing()}")
     if doubt := next((warning for warning in table.warnings if "depth is read" in warning), None):
