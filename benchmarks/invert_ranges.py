@@ -28,9 +28,8 @@ def measured_curve(model: Model, rng: np.random.Generator) -> Dispersion:
 def report(title: str, found: list[tuple[float, Range]]) -> None:
     misses = np.abs([span.median / truth - 1 for truth, span in found])
     held = sum(span.low <= truth <= span.high for truth, span in found)
-    print(
-        f"{title}: off by {np.median(misses):.1%}, at worst {misses.max():.1%}; range holds {held}/{len(found)}"
-    )
+    off = f"off by {np.median(misses):.1%}, at worst {misses.max():.1%}"
+    print(f"{title}: {off}; the range holds {held} of {len(found)}")
 
 
 def main() -> None:

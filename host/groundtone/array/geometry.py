@@ -34,7 +34,7 @@ class Geometry:
 
 def array_response(positions_m: NDArray, wavenumbers: NDArray) -> NDArray:
     """Power, 1 at the origin, for wavenumber vectors of shape (..., 2)."""
-    return np.abs(np.exp(1j * wavenumbers @ positions_m.T).mean(axis=-1)) ** 2
+    return np.abs(np.exp(1j * (wavenumbers @ positions_m.T).astype(np.float32)).mean(axis=-1)) ** 2
 
 
 def describe(positions_m: NDArray) -> Geometry:
@@ -47,7 +47,7 @@ def describe(positions_m: NDArray) -> Geometry:
             "the stations lie on a line or nearly, which cannot tell a wave's speed from its direction"
         )
     radii = np.arange(1, 100 * _WIDEST_RANGE) * 0.05 / spacing.max()
-    azimuths = np.radians(np.arange(0, 180, 1.0))
+    azimuths = np.radians(np.arange(0, 180, 1.5))
     power = np.array([array_response(positions_m, np.outer(radii, (np.sin(a), np.cos(a)))) for a in azimuths])
     outside = np.maximum.accumulate(power < 0.5, axis=1)
     half_power = radii[outside.all(axis=0).argmax()]

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.colors import LogNorm
+from matplotlib import colormaps
+from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
@@ -14,6 +15,7 @@ from groundtone.survey.grid import Grid
 from groundtone.survey.profiles import VsSection
 from groundtone.survey.section import project_onto
 
+_SOILS = ListedColormap(colormaps["YlOrBr"](np.linspace(0.03, 0.72, 256)))
 _MESH = 130
 _RELIEF = 0.3
 
@@ -27,7 +29,7 @@ def section_figure(section: Section, vs: VsSection, boreholes: Sequence[Borehole
     axes = figure.subplots()
     low, high = 0.95 * np.nanmin(vs.vs_m_s), 1.05 * np.nanmax(vs.vs_m_s)
     mesh = axes.pcolormesh(
-        vs.distance_m, vs.depth_m, vs.vs_m_s, cmap="YlOrBr", norm=LogNorm(low, high), rasterized=True
+        vs.distance_m, vs.depth_m, vs.vs_m_s, cmap=_SOILS, norm=LogNorm(low, high), rasterized=True
     )
     bar = figure.colorbar(mesh, ax=axes, label="Vs (m/s)", pad=0.015)
     ticks = round_levels(low, high, True)

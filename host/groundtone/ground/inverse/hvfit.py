@@ -7,7 +7,7 @@ gain). The peak's frequency, which neither of these moves, carries half of the m
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -85,6 +85,15 @@ class HvFit:
         """The observed curve under the theory's definition of H."""
         return self.observed.hv * HORIZONTALS[THEORIES[self.theory]] / HORIZONTALS[self.observed.horizontal]
 
+    @cached_property
+    def peak_hz(self) -> float:
+        """f0 located as a model's peak is. On a broad, ragged peak this is steadier than the highest point."""
+        offsets = np.linspace(-0.3, 0.3, 61)
+        curve = np.nan_to_num(self.log_measured(self.observed.f0_hz * np.exp(offsets)), nan=-np.inf)
+        return self.observed.f0_hz * float(
+            np.exp(offsets[0] + 0.01 * summit(curve, 25 + int(curve[25:36].argmax())))
+        )
+
     def log_measured(self, frequency_hz: NDArray) -> NDArray:
         """NaN outside the measured band."""
         known = np.log(self.observed.frequency_hz), np.log(self.measured)
@@ -108,7 +117,7 @@ class HvFit:
         )
 
     def shape_misfits(self, curves: NDArray, frequency_hz: NDArray) -> NDArray:
-        """The summed squares of `compare`, for every row of frequencies and every model, by matrix products."""
+        """The summed squares of `compare` for each row of frequencies and each model, all at once."""
         measured = self.log_measured(frequency_hz)
         weight = (np.isfinite(measured) / np.maximum(1, np.isfinite(measured).sum(axis=1, keepdims=True))).T
         measured = np.nan_to_num(measured).T
@@ -122,7 +131,7 @@ class HvFit:
         """The peak's, then the shape's. Their squares sum to the misfit squared."""
         grid = self.grid_hz(step)
         curves = predicted(model, grid, self.theory, self.observed.bandwidth)
-        offsets = np.log(grid / self.observed.f0_hz)
+        offsets = np.log(grid / self.peak_hz)
         near = np.where(np.abs(offsets) < 0.5, peak_curve(curves), -np.inf)
         peak = offsets[0] + step * summit(near, int(near.argmax()))
         return np.append(peak / PEAK_ERROR, self.compare(curves, grid).residuals) / np.sqrt(2)

@@ -5,7 +5,7 @@ hundred sets of proportions are computed once, and each site then tries every on
 that brings a peak near its own. That is a full search, and it costs a site a few milliseconds.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -29,6 +29,8 @@ _CUT_RANGE = 5.0
 _CUT_MARGIN = 0.25
 _INDEPENDENT_POINTS = 4
 _MODELS = 100
+_HUMP = 1.15
+_LOW_CONTRAST = 2.8
 _THEORIES_AGREE = 0.1
 
 
@@ -81,39 +83,43 @@ class Library:
             # Crowded near 1, which most sites need.
             log_cut = np.log(_CUT_RANGE) * (2 * draw[0] - 1) * abs(2 * draw[0] - 1)
             shape = _reshaped(model, model.tops_m.index(depth), np.exp(log_cut), ndtri(draw[1:]))
-            for peak_hz, around in _peaks(shape, theory, bandwidth):
+            for peak_hz, chance, around in _peaks(shape, theory, bandwidth):
                 self.shapes.append(shape)
-                rows.append((peak_hz, log_cut, (shape.bedrock_depth_m(self.bedrock_vs_m_s) or depth) / depth))
+                rows.append(
+                    (peak_hz, chance, log_cut, (shape.bedrock_depth_m(self.bedrock_vs_m_s) or depth) / depth)
+                )
                 curves.append(around)
             progress(number + 1)
         if not curves:
             raise InputError("these velocities give H/V no peak at any thickness: their contrast is too low")
-        self.peak_hz, self.log_cut, self.depth_ratio = np.array(rows).T
+        self.peak_hz, self.chance, self.log_cut, self.depth_ratio = np.array(rows).T
         self.curves = np.array(curves)
 
     def plausibility(self, stretch: NDArray) -> NDArray:
         """Between two geologies: all layers thin together, or the bedrock cuts through level layers."""
         change = np.log(self.depth_ratio * stretch)
         beyond = self.log_cut - np.clip(self.log_cut, np.minimum(0, change), np.maximum(0, change))
-        weight = np.exp(-0.5 * (beyond / _CUT_MARGIN) ** 2) + 1e-9
+        weight = self.chance * (np.exp(-0.5 * (beyond / _CUT_MARGIN) ** 2) + 1e-9)
         return weight / weight.sum()
 
 
-def _peaks(model: Model, theory: str, bandwidth: float) -> list[tuple[float, NDArray]]:
-    """The frequency of each peak that a survey might call f0, and the curves around it."""
+def _peaks(model: Model, theory: str, bandwidth: float) -> Iterator[tuple[float, float, NDArray]]:
+    """Each peak that a survey might call f0: its frequency, the chance of that, and the curves around it.
+
+    f0 is the lowest peak that stands clear, so a peak's chance falls with the contrast of those below it.
+    """
     log_f = np.log(quarter_wave_hz(model) or 1) + np.arange(-1.4, 2.7, _STEP)
     curves = predicted(model, np.exp(log_f), theory, bandwidth)
-    curve = peak_curve(curves)
-    found = []
-    for index, standing in humps(np.exp(curve).tolist(), 0):
-        if standing > 1.3 or curve[index] == curve.max():
+    curve, chance = peak_curve(curves), 1.0
+    for index, contrast in humps(np.exp(curve).tolist(), 0):
+        if chance > 0.02 and (contrast > _HUMP or curve[index] == curve.max()):
             peak = log_f[0] + _STEP * summit(curve, index)
-            found.append(
-                (np.exp(peak), np.array([np.interp(peak + _AROUND_PEAK, log_f, row) for row in curves]))
+            yield (
+                np.exp(peak),
+                chance,
+                np.array([np.interp(peak + _AROUND_PEAK, log_f, row) for row in curves]),
             )
-        if standing > 3:
-            break
-    return found
+            chance *= min(1, (_HUMP / contrast) ** 8)
 
 
 def _stretched(model: Model, factor: float) -> Model:
@@ -122,13 +128,13 @@ def _stretched(model: Model, factor: float) -> Model:
 
 def invert_thickness(fit: HvFit, libraries: Sequence[Library], shares: Sequence[float] = (1.0,)) -> Profile:
     """Models drawn by how well they fit. `shares` says how far the site is like each library's."""
-    peaks_hz = fit.observed.f0_hz * np.exp(_OFFSETS)
+    peaks_hz = fit.peak_hz * np.exp(_OFFSETS)
     shapes = [shape for library in libraries for shape in library.shapes]
     curves = np.concatenate([library.curves for library in libraries])
     stretch = np.concatenate([library.peak_hz for library in libraries]) / peaks_hz[:, None]
     prior = np.concatenate(
         [
-            share * library.plausibility(library.peak_hz / fit.observed.f0_hz)
+            share * library.plausibility(library.peak_hz / fit.peak_hz)
             for library, share in zip(libraries, shares, strict=True)
         ]
     )
@@ -149,9 +155,14 @@ def invert_thickness(fit: HvFit, libraries: Sequence[Library], shares: Sequence[
         warnings += (
             f"no thicknesses fit the curve (misfit {misfits[best]:.2f}); the velocities may not hold here",
         )
+    soil = models[best].mean_vs(depths[best])
+    if models[best].vs_m_s[-1] < _LOW_CONTRAST * soil:
+        warnings += (
+            f"the base is under {_LOW_CONTRAST} times as fast as the soil, too little for H/V to be sure of it",
+        )
     resonance = sh_resonance(models[best])
-    if resonance and _THEORIES_AGREE < abs(np.log(resonance[0] / fit.observed.f0_hz)) < np.log(1.8):
-        other = depths[best] * resonance[0] / fit.observed.f0_hz
+    if resonance and _THEORIES_AGREE < abs(np.log(resonance[0] / fit.peak_hz)) < np.log(1.8):
+        other = depths[best] * resonance[0] / fit.peak_hz
         warnings += (
             f"the depth rests on the theory: if the peak is the S wave's resonance, it is {other:.1f} m",
         )
