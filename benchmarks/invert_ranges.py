@@ -13,7 +13,7 @@ from groundtone.ground.inverse.thickness import Library, invert_thickness
 from groundtone.ground.inverse.velocities import invert_dispersion
 from groundtone.ground.modes import rayleigh_velocity
 
-SITES = 30
+SITES = 16
 GRID_HZ = np.geomspace(0.3, 25, 200)
 
 

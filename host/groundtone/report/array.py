@@ -43,7 +43,15 @@ def array_figure(result: ArrayResult) -> Figure:
     )
     if len(curve.frequency_hz) > len(valid.frequency_hz):
         plot.plot(curve.frequency_hz, curve.velocity_m_s, "o", color=BLUE, mfc="white", label="Not valid")
-    plot.errorbar(*valid.to_json().values(), fmt="o", color=BLUE, label="Curve ± one deviation", zorder=3)
+    plot.errorbar(
+        valid.frequency_hz,
+        valid.velocity_m_s,
+        valid.sigma_m_s,
+        fmt="o",
+        color=BLUE,
+        label="Curve ± one deviation",
+        zorder=3,
+    )
     span = np.geomspace(curve.frequency_hz[0] / 1.6, curve.frequency_hz[-1] * 1.8)
     shortest, longest = result.wavelength_limits_m
     plot.plot(

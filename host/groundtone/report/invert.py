@@ -36,7 +36,14 @@ def _dispersion(axes: Axes, curve: Dispersion, best: Model, models: tuple[Model,
     for model in models:
         axes.plot(grid, rayleigh_velocity(model, grid), **_OTHERS)
     axes.errorbar(
-        *curve.to_json().values(), fmt="o", color="black", markersize=3, linewidth=0.8, label="Measured"
+        curve.frequency_hz,
+        curve.velocity_m_s,
+        curve.sigma_m_s,
+        fmt="o",
+        color="black",
+        markersize=3,
+        linewidth=0.8,
+        label="Measured",
     )
     axes.plot(grid, rayleigh_velocity(best, grid), color=ORANGE, label="Best fit")
     axes.set(ylabel="Phase velocity (m/s)", title="Fundamental Rayleigh mode")

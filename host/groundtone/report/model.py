@@ -47,7 +47,7 @@ def model_figure(response: Response, modes: int, title: str) -> Figure:
         ("Love", love, love.horizontal, ORANGE),
     ):
         for mode in range(min(modes, len(medium))):
-            line = {"color": colour, "linewidth": 0.8 if mode else 2, "label": None if mode else name}
+            line: dict = {"color": colour, "linewidth": 0.8 if mode else 2, "label": None if mode else name}
             axes["D"].plot(grid, found.phase_m_s[mode], **line)
             axes["A"].plot(grid, medium[mode], **line)
     axes["D"].set(ylabel="Phase velocity (m/s)", ylim=(0, 1.05 * response.model.vs_m_s[-1]))

@@ -94,7 +94,7 @@ def invert_sites(
             profiles.refused[site] = str(error)
             continue
         shares = shares_at(site, arrays)
-        near = np.flatnonzero(shares)
+        near = np.flatnonzero(shares).tolist()
         profiles.found[site] = invert_thickness(
             fit, [arrays[at].library for at in near], shares[near].tolist()
         )

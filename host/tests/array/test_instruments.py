@@ -1,6 +1,7 @@
 """An array of Groundtone instruments, each with its own crystal and geophones, timed by GPS."""
 
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,7 +11,8 @@ from groundtone.array import analyse_array, read_stations
 from groundtone.cli import main
 
 
-def test_five_instruments_make_an_array(tmp_path, waves):
+def test_five_instruments_make_an_array(tmp_path, waves, monkeypatch):
+    monkeypatch.setattr("groundtone.cli.sim.time", SimpleNamespace(time=lambda: 1.8e9))  # one instant for all
     positions = waves.ring(10, 5)
     motion = waves.vertical_motion(lambda f: np.full(len(f), 200.0), positions, 130, sources=1, noise=0.05)
     for n, samples in enumerate(motion):

@@ -87,7 +87,7 @@ class HvFit:
 
     @cached_property
     def peak_hz(self) -> float:
-        """f0 located as a model's peak is. On a broad, ragged peak this is steadier than the highest point."""
+        """f0 located as a model's peak is. On a ragged peak this is steadier than the highest point."""
         offsets = np.linspace(-0.3, 0.3, 61)
         curve = np.nan_to_num(self.log_measured(self.observed.f0_hz * np.exp(offsets)), nan=-np.inf)
         return self.observed.f0_hz * float(
@@ -100,7 +100,7 @@ class HvFit:
         return np.interp(np.log(frequency_hz), *known, left=np.nan, right=np.nan)
 
     def grid_hz(self, step: float) -> NDArray:
-        return self.observed.f0_hz * np.exp(np.arange(*np.log(BAND), step))
+        return self.observed.f0_hz * np.exp(np.arange(np.log(BAND[0]), np.log(BAND[1]), step))
 
     def compare(self, curves: NDArray, frequency_hz: NDArray) -> Comparison:
         """`curves` has shape (..., floors, frequencies). Those not measured count for nothing."""

@@ -59,8 +59,8 @@ class Space:
     def model(self, point: NDArray) -> Model:
         count, shares = self.layers, ndtr(point).clip(1e-6, 1 - 1e-6)
         tops = np.append(0, _between(self.depth_m, _ordered(shares[:count])))
-        base = _between(self.base_vs_m_s, shares[count])
-        top = min(_between(self.top_vs_m_s, shares[count + 1]), base)
+        base = float(_between(self.base_vs_m_s, shares[count]))
+        top = min(float(_between(self.top_vs_m_s, shares[count + 1])), base)
         # Squared, so that a sharp step to bedrock is as welcome as a steady rise.
         rise = _ordered(shares[count + 2 : 2 * count + 1]) ** 2
         vs = _between((top, base), np.concatenate([[0], rise, [1]]))

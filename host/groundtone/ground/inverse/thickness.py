@@ -22,7 +22,7 @@ from groundtone_core.peaks import humps
 
 SHAPES = 512
 _STEP = 0.025
-_AROUND_PEAK = np.arange(*np.log(BAND), 2 * _STEP)
+_AROUND_PEAK = np.arange(np.log(BAND[0]), np.log(BAND[1]), 2 * _STEP)
 _OFFSETS = PEAK_ERROR * np.linspace(-2.5, 2.5, 21)
 _JITTER = 0.4
 _CUT_RANGE = 5.0
@@ -158,7 +158,7 @@ def invert_thickness(fit: HvFit, libraries: Sequence[Library], shares: Sequence[
     soil = models[best].mean_vs(depths[best])
     if models[best].vs_m_s[-1] < _LOW_CONTRAST * soil:
         warnings += (
-            f"the base is under {_LOW_CONTRAST} times as fast as the soil, too little for H/V to be sure of it",
+            f"the base is under {_LOW_CONTRAST} times as fast as the soil, too little for H/V to be sure",
         )
     resonance = sh_resonance(models[best])
     if resonance and _THEORIES_AGREE < abs(np.log(resonance[0] / fit.peak_hz)) < np.log(1.8):
