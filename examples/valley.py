@@ -51,22 +51,28 @@ def record_directly(place: basin.Place, seed: int, folder: Path) -> None:
     obspy.Stream(traces).write(str(folder / f"{place.name}.mseed"), "MSEED")
 
 
-def record_with_firmware(place: basin.Place, seed: int, folder: Path) -> None:
+def record_with_firmware(place: basin.Place, seed: int, folder: Path, minutes: float) -> None:
     model, layers = folder.parent / f"{place.name}-model.csv", asdict(place.model)
     write_csv(model, layers, zip(*layers.values(), strict=True))
     where = ["--set", f"site={place.name}", "--position", *place.latitude_longitude]
     groundtone(
-        "sim", "--model", model, "--out", folder / place.name, "--minutes", MINUTES, "--seed", seed, *where
+        "sim", "--model", model, "--out", folder / place.name, "--minutes", minutes, "--seed", seed, *where
     )
 
 
-def record(out: Path, places: Sequence[basin.Place], firmware: int) -> None:
+def record(
+    out: Path, places: Sequence[basin.Place], firmware: int, firmware_minutes: float = MINUTES
+) -> None:
     """Sites that `out` already holds are not recorded again."""
     folder = out / "recordings"
     folder.mkdir(parents=True, exist_ok=True)
     for seed, place in enumerate(places):
-        if not any((*folder.glob(f"{place.name}.mseed"), *folder.glob(f"{place.name}/**/*.mseed"))):
-            (record_with_firmware if seed < firmware else record_directly)(place, seed, folder)
+        if any((*folder.glob(f"{place.name}.mseed"), *folder.glob(f"{place.name}/**/*.mseed"))):
+            continue
+        if seed < firmware:
+            record_with_firmware(place, seed, folder, firmware_minutes)
+        else:
+            record_directly(place, seed, folder)
     rows = [(place.name, *place.latitude_longitude) for place in places if not (folder / place.name).is_dir()]
     write_csv(folder / "positions.csv", ("site", "lat", "lon"), rows)
     holes = [(hole.name, *hole.latitude_longitude, round(hole.depth_m, 1)) for hole in basin.boreholes()]

@@ -13,9 +13,8 @@ def test_the_valley_shows_on_the_map_and_in_the_section(tmp_path, monkeypatch, s
     monkeypatch.syspath_prepend(Path(__file__).parents[3] / "examples")
     valley = importlib.import_module("valley")
     basin = valley.basin
-    monkeypatch.setattr(valley, "MINUTES", 7)
     places = {p.name: p for p in basin.sites() if abs(p.x_m - 2300) < 300 and abs(p.y_m - 1000) < 500}
-    valley.record(tmp_path, list(places.values()), firmware=1)
+    valley.record(tmp_path, list(places.values()), firmware=1, firmware_minutes=6)
     result = survey_json(*valley.survey_words(tmp_path)[1:])
     assert (len(result["sites"]), result["skipped"]) == (len(places), [])
 
