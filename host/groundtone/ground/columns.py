@@ -8,6 +8,8 @@ from pathlib import Path
 from groundtone.errors import InputError
 from groundtone.records.text import Row, Table, read_table
 
+_SHEET_ERROR = re.compile(r"N/[AV]|NV|[A-Z/0]+[!?]")
+
 
 @dataclass(frozen=True)
 class Columns:
@@ -45,6 +47,9 @@ def read_columns(path: Path, patterns: Mapping[str, str]) -> Columns:
     Titles above the header are passed over. The header may be a `#` comment, and may be repeated.
     """
     table = read_table(path)
+    for comment in table.comments:
+        if comment.cells and _SHEET_ERROR.fullmatch(comment.cells[0]):
+            raise InputError(f"{path}: line {comment.line}: holds a spreadsheet's error, #{comment.cells[0]}")
 
     def known(row: Row) -> list[tuple[str, int]]:
         titles = [re.sub(r"[^a-z0-9%]", "", cell.lower().replace("³", "3")) for cell in row.cells]
@@ -76,6 +81,10 @@ def read_columns(path: Path, patterns: Mapping[str, str]) -> Columns:
         if index[name] != at:
             raise InputError(f"{path}: line {header.line}: two columns give {name}")
     rows = tuple(row for row in table.rows if row.line > header.line and row.cells != header.cells)
+    if len(rows) > 1 and not any(re.search(r"^\W*\d", cell) for cell in rows[0].cells):
+        rows = (
+            rows[1:] if re.search(r"\b(m|[Hh]z|deg)\b", " ".join(rows[0].cells)) else rows
+        )  # a row of units
     if not rows:
         raise InputError(f"{path}: holds no rows of numbers")
     columns = Columns(path, table, rows, header.cells, index)

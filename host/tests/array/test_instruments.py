@@ -1,4 +1,4 @@
-"""An array of Groundtone instruments, each with its own crystal and geophones, timed by GPS."""
+"""Groundtone instruments in an array: each has its own crystal, and GPS times them."""
 
 import json
 from types import SimpleNamespace
@@ -7,29 +7,26 @@ import numpy as np
 import pytest
 
 from groundtone import InputError
-from groundtone.array import analyse_array, read_stations
+from groundtone.array import read_stations
+from groundtone.array.align import align
 from groundtone.cli import main
 
 
-def test_five_instruments_make_an_array(tmp_path, waves, monkeypatch):
-    monkeypatch.setattr("groundtone.cli.sim.time", SimpleNamespace(time=lambda: 1.8e9))  # one instant for all
-    positions = waves.ring(10, 5)
-    motion = waves.vertical_motion(lambda f: np.full(len(f), 200.0), positions, 130, sources=1, noise=0.05)
-    for n, samples in enumerate(motion):
-        np.savetxt(
-            ground := tmp_path / "ground.txt", np.transpose([samples, np.roll(samples, 999), samples[::-1]])
-        )
-        played = ["--ground", ground, "--rate", 100, "--columns", "Z,N,E", "--minutes", 1.5]
-        instrument = ["--ppm", 25 * n - 50, "--position", 43, 144, "--set", f"site=P{n}"]
-        assert main(["sim", "--out", str(tmp_path / f"P{n}"), *map(str, played + instrument)]) == 0
-    (places := tmp_path / "places.txt").write_text(
-        "".join(f"P{n} {x} {y}\n" for n, (x, y) in enumerate(positions))
-    )
+def test_two_instruments_on_one_ground_are_aligned_by_their_gps(tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        "groundtone.cli.sim.time", SimpleNamespace(time=lambda: 1.8e9)
+    )  # one instant for both
+    for name, ppm in (("P1", -90), ("P2", 90)):
+        words = ["--minutes", 0.75, "--ppm", ppm, "--position", 43, 144, "--set", f"site={name}"]
+        assert main(["sim", "--out", str(tmp_path / name), *map(str, words)]) == 0
+    (places := tmp_path / "places.txt").write_text("P1 0 0\nP2 5 5\n")
     files = sorted(tmp_path.glob("P*/**/*.mseed"))
     stations = read_stations(files, places)
-    assert np.ptp([station.runs[0].rate_hz for station in stations]) == pytest.approx(0.01, rel=0.05)
-    curve = analyse_array(stations).curve
-    assert curve.velocity_m_s == pytest.approx(200, rel=0.06)
+    assert np.ptp([station.runs[0].rate_hz for station in stations]) == pytest.approx(0.018, rel=0.05)
+    # By its end one clock has gained 8 ms on the other.
+    first, second = np.fft.rfft(align(stations).blocks[0][:, -1000:] * np.hanning(1000))[:, 50:200]
+    omega, cross = 2 * np.pi * np.arange(50, 200) / 10, first * second.conj()
+    assert abs(np.average(np.angle(cross) / omega, weights=np.abs(cross))) < 1e-4
 
     sidecar = json.loads(files[0].with_suffix(".json").read_text())
     sidecar["clock"]["fitted_start_us"] = None

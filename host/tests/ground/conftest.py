@@ -17,6 +17,12 @@ def claims():
 
 
 @pytest.fixture
+def fewer_shapes(monkeypatch):
+    """A quarter of the usual search, where a test is about the command around it."""
+    monkeypatch.setattr("groundtone.ground.inverse.thickness.SHAPES", 128)
+
+
+@pytest.fixture
 def command(capsys):
     """Runs groundtone with --json. Returns its JSON, or its message if `fails`."""
 

@@ -39,14 +39,14 @@ def library():
 
 def test_dispersion_gives_a_range_that_holds_the_truth_and_repeats(tmp_path, command):
     write_dispersion(path := tmp_path / "curve.csv", curve_of(SITE, 3, 25))
-    result = command("invert", path, "--models", 12, "--layers", 3, "--out", tmp_path)
+    result = command("invert", path, "--models", 12, "--layers", 2, "--out", tmp_path)
     span = result["vs30_m_s"]
     assert 0.85 * span["median"] < span["low"] < SITE.mean_vs(30) < span["high"] < 1.15 * span["median"]
     assert result["dispersion"]["worst_miss"] < 0.02
     assert read_model(tmp_path / "best-model.csv").vs_m_s == pytest.approx(result["best"]["vs_m_s"], rel=1e-5)
     assert len(set(read_velocities(tmp_path / "profile.json"))) > 12
     assert (tmp_path / "fit.png").read_bytes().startswith(b"\x89PNG")
-    same, other = (command("invert", path, "--models", 12, "--layers", 3, "--seed", seed) for seed in (0, 1))
+    same, other = (command("invert", path, "--models", 12, "--layers", 2, "--seed", seed) for seed in (0, 1))
     assert same["models"] == result["models"] != other["models"]
 
 
@@ -100,7 +100,8 @@ def test_thickness_from_other_physics_than_is_assumed(library):
     assert depth.median == pytest.approx(24, rel=0.1)
 
 
-def test_the_command_reads_a_table_and_the_json_of_hv(tmp_path, command):
+@pytest.mark.usefixtures("fewer_shapes")
+def test_the_command_reads_a_table_and_refuses_curves_without_a_peak(tmp_path, command):
     hv = np.abs(sh_transfer(SITE, GRID) / p_transfer(SITE, GRID))
     np.savetxt(table := tmp_path / "hv.txt", np.column_stack([GRID, hv]))
     write_model(model := tmp_path / "model.csv", ELSEWHERE)

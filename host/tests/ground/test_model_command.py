@@ -16,6 +16,7 @@ PLAIN = f"{HEADER}\n12.5,600,200,1800\n0,2000,1000,1800\n"
     ("text", "encoding"),
     [
         (PLAIN, "utf-16"),
+        (PLAIN.replace("m3\n", "m3\nm,m/s,m/s,kg/m3\n"), "utf-8"),
         (
             "Site 4\n\nVs (m/s);Vp (m/s);Thickness (m);Density (kg/m³)\n200;600;12,5;1800\n1000;2000;;1800",
             "cp1252",
@@ -36,6 +37,7 @@ def test_forms_of_one_model(tmp_path, text, encoding):
         ("", "no rows"),
         (HEADER, "no rows"),
         (PLAIN.replace("vs_m_s", "speed"), "no column named vs_m_s"),
+        (PLAIN.replace("12.5", "#DIV/0!"), "line 2: holds a spreadsheet's error"),
         (PLAIN.replace("12.5", "0"), "line 2: thickness_m must be positive"),
         (PLAIN.replace("600,200", "200,600"), "swapped"),
         (PLAIN.replace("600,200", "0.6,0.2"), "m/s"),

@@ -28,6 +28,7 @@ def write_recording(path, velocity):
     obspy.Stream(traces).write(str(path), "MSEED")
 
 
+@pytest.mark.usefixtures("fewer_shapes")
 def test_the_valley_is_found_from_the_firmwares_records(tmp_path, command):
     """H/V is made by body waves and inverted as surface waves. The velocities come from a curve elsewhere."""
     (day := tmp_path / "day").mkdir()
