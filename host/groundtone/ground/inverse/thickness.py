@@ -48,7 +48,7 @@ def _reshaped(model: Model, rock: int, cut: float, jitter: NDArray) -> Model:
 class Library:
     """H/V around each peak of many variations on the thicknesses of `models`, whose velocities stay.
 
-    Bedrock is where Vs reaches `bedrock_vs_m_s`, or the half-space of a model in which it never does.
+    Bedrock is where Vs reaches `bedrock_vs_m_s`, or the half-space if the models do not cross that.
     """
 
     def __init__(
@@ -60,21 +60,17 @@ class Library:
         seed: int = 0,
         progress: Callable[[int], object] = lambda shapes: None,
     ) -> None:
-        bases = sorted(model.vs_m_s[-1] for model in models)
-        self.bedrock_vs_m_s = min(bedrock_vs_m_s, bases[len(bases) // 10])
-        if bases[len(bases) // 10] <= min(min(model.vs_m_s) for model in models) or not any(
-            model.bedrock_depth_m(self.bedrock_vs_m_s) for model in models
-        ):
-            raise InputError(
-                f"the velocities have no soil over bedrock of {self.bedrock_vs_m_s:.0f} m/s; see --bedrock"
-            )
+        base = sorted(model.vs_m_s[-1] for model in models)[len(models) // 10]
+        has_soil = any(min(model.vs_m_s) < bedrock_vs_m_s for model in models)
+        self.bedrock_vs_m_s = min(bedrock_vs_m_s, base) if has_soil else base
         self.warnings: tuple[str, ...] = ()
-        if self.bedrock_vs_m_s < bedrock_vs_m_s:
+        if self.bedrock_vs_m_s != bedrock_vs_m_s:
             self.warnings = (
-                f"the velocities do not reach {bedrock_vs_m_s:.0f} m/s, so bedrock is taken as"
-                f" {self.bedrock_vs_m_s:.0f} m/s",
+                f"the velocities do not cross {bedrock_vs_m_s:.0f} m/s, so bedrock is taken as {base:.0f} m/s",
             )
         usable = [(m, depth) for m in models if (depth := m.bedrock_depth_m(self.bedrock_vs_m_s))]
+        if not usable:
+            raise InputError("has no layer slower than its half-space, so there is no thickness to find")
         draws = Sobol(max(len(model.vs_m_s) for model in models), seed=seed).random(SHAPES).clip(0.001, 0.999)
         self.shapes: list[Model] = []
         rows, curves = [], []
