@@ -16,6 +16,7 @@ from groundtone.errors import GroundtoneError
 _COMMANDS = {
     "demo": "record a modelled site on the simulated instrument",
     "sim": "run the firmware on simulated hardware",
+    "install": "put the firmware on a Pico or an ESP32",
     "status": "show what the instrument is doing",
     "record": "start a recording",
     "stop": "stop the recording and show its result",
@@ -26,6 +27,10 @@ _COMMANDS = {
     "calibrate": "measure the geophones by a release test",
     "selftest": "check a board's analysis against the host's",
     "hv": "compute H/V from recordings",
+    "survey": "map many sites: periods, amplification, Kg, depth and sections",
+    "array": "measure Rayleigh-wave dispersion with an array of stations",
+    "model": "compute what a layered ground model predicts",
+    "invert": "find Vs profiles from dispersion and H/V, at a site or under a survey",
 }
 
 
