@@ -117,8 +117,9 @@ def stretched_sites(records: dict[str, Recording]) -> Iterator[Site]:
 
 
 def _layer(f0_hz: float, contrast: float, damping: float = 0.03) -> Model:
+    vs = 300.0 * contrast
     return Model(
-        (75 / f0_hz, 0.0), (1500.0, 2400.0), (300.0, 300.0 * contrast), (2000.0, 2000.0), (damping, 0.01)
+        (75 / f0_hz, 0.0), (1500.0, max(2400.0, 1.5 * vs)), (300.0, vs), (2000.0, 2000.0), (damping, 0.01)
     )
 
 
@@ -138,7 +139,9 @@ def modelled_site(name: str, model: Model, trough_hz: float = 0.0, seed: int = 0
 
 
 def modelled_sites() -> Iterator[Site]:
-    two = Model((6.0, 110.0, 0.0), (1500.0,) * 3, (150.0, 500.0, 2000.0), (1800.0,) * 3, (0.02, 0.02, 0.01))
+    two = Model(
+        (6.0, 110.0, 0.0), (1500.0, 1500.0, 3000.0), (150.0, 500.0, 2000.0), (1800.0,) * 3, (0.02, 0.02, 0.01)
+    )
     models = {"rock": _layer(5, 1.0), "low contrast": _layer(3, 1.5), "two peaks": two}
     models |= {f"layer {f0} Hz": _layer(f0, 6) for f0 in (0.4, 0.6, 0.9, 2, 6, 15)}
     models |= {f"weak {f0} Hz": _layer(f0, 2.8) for f0 in (0.5, 1, 4)}

@@ -1,4 +1,4 @@
-"""The firmware on an emulated Pico: `python benchmarks/pico.py IMAGE.uf2 [POINTS...]` (docs/performance.md)."""
+"""The firmware on an emulated Pico: `python benchmarks/pico.py IMAGE.uf2 [POINTS...]`."""
 
 import sys
 import tempfile
@@ -57,7 +57,7 @@ def measure(image: Path, points: int) -> dict[str, object]:
             "samples lost (0)": result["samples_lost"],
             "least free heap, KB (32 at 4096)": round(result["min_free_bytes"] / 1024, 1),
             "instrument and host (1 %)": compare(result, host),
-            "button to display during the FFT, s (0.4)": f"{max(latencies):.2f}" if latencies else "not tried",
+            "button to display during the FFT, s (0.4)": f"{max(latencies):.2f}" if latencies else "-",
         }
 
 

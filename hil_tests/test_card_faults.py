@@ -72,6 +72,14 @@ def test_the_measurement_outlives_the_card(me, fault):
     assert min(len(trace) for trace in stream) > 200
 
 
+def test_a_recording_that_cannot_be_recovered_does_not_block_the_card(switch_on):
+    files = {"G0000-0001.open": b'{"format": 1}', "G0000-0001.mseed": bytes(512)}
+    me = switch_on(before=lambda rig: [write_file(rig.card.disk, *file) for file in files.items()])
+    me.told("not-recovered")
+    assert me.record(6)["raw_data"] == "all"
+    assert me.bench.card_files()["G0000-0001.mseed"] == bytes(512)
+
+
 def test_a_block_refused_once_is_written_again(me):
     me.bench.when_recording(3, lambda bench: setattr(bench.rig.card, "rejections", 2))
     result = me.record(10)

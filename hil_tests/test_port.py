@@ -34,6 +34,7 @@ def test_a_wrong_setting_is_refused_and_changes_nothing(port):
         ({"bandwidth": "nan"}, "bandwidth must be a number"),
         ({"vs_m_s": 250, "colour": "red"}, "no setting named colour"),
         ({"band_hz": [1, 40], "bandwidth": 20}, "must end below"),
+        ({"site": "Hill \N{MOUNT FUJI}"}, "without emoji"),
         ({"site": ["a"]}, "site must be text"),
     ]:
         with pytest.raises(InputError, match=cause):

@@ -60,8 +60,13 @@ def _checked(key: str, value: "Any", max_points: int) -> "Any":
                 return (low, high)
         raise ValueError("band_hz must be LOW,HIGH, at least two octaves apart")
     if key == "site":
-        if not isinstance(value, str) or len(value) > _MAX_SITE or any(c < " " for c in value):
-            raise ValueError("site must be text of at most %d characters" % _MAX_SITE)
+        # MicroPython's JSON would turn the characters past 0xD800 into broken UTF-8.
+        if (
+            not isinstance(value, str)
+            or len(value) > _MAX_SITE
+            or not all(32 <= ord(c) < 0xD800 for c in value)
+        ):
+            raise ValueError("site must be text of at most %d characters, without emoji" % _MAX_SITE)
         return value
     raise ValueError("no setting named %s" % key[:40])
 

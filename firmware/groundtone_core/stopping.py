@@ -11,7 +11,7 @@ _STEADY_WINDOWS = 3
 _STEADY = 0.025
 _NO_PEAK_S = 600
 _HOPELESS_S = 900
-_LEAD = 3.8
+_LEAD = 4.0
 _ERROR = 0.032
 _CYCLES, _SMALL_ERROR = 580, 0.015  # with fewer cycles of f0 than this, the error must be this small
 

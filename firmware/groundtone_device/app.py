@@ -15,7 +15,7 @@ from groundtone_device.faults import Fault, message
 from groundtone_device.job import Job
 from groundtone_device.link import Link, pieces_as_line
 from groundtone_device.recording import Recording
-from groundtone_device.ticks import sleep_ms, ticks_diff, ticks_ms
+from groundtone_device.ticks import ticks_diff, ticks_ms
 from groundtone_device.ui.panel import Panel
 
 TYPE_CHECKING = False
@@ -26,6 +26,12 @@ _TURN_MS = const(120)  # of a job, between looks at the buttons and the port
 _BATTERY_S = const(5)
 _EMPTY_READINGS = const(3)
 _REPEAT_S = const(10)
+
+
+def _explain(error: Exception) -> tuple[str, str]:
+    if isinstance(error, Fault):
+        return error.code, error.detail
+    return ("no-memory", "") if isinstance(error, MemoryError) else ("internal", repr(error))
 
 
 class App:
@@ -66,12 +72,10 @@ class App:
                 self.board.chip.feed_watchdog()
                 try:
                     self._turn()
-                except Fault as fault:
-                    self._abandon(fault)
-                except MemoryError:
-                    self._abandon(Fault("no-memory"))
-                except Exception as error:
-                    self._abandon(Fault("internal", repr(error)))
+                except Exception as error:  # in a command or the display, which must not cost a recording
+                    self.tell(*_explain(error))
+                    self._step_job()
+                    self.board.sampler.sleep(50000)
             self.panel.show_busy("Restarting" if self.restarting else "REPL")
             while self.link.pump():
                 pass
@@ -108,6 +112,8 @@ class App:
                     return False
             except StopIteration:
                 self._end_job()
+            except Exception as error:
+                self._abandon(self.job, *_explain(error))
             if ticks_diff(ticks_ms(), began) > _TURN_MS:
                 return True
         return False
@@ -117,20 +123,15 @@ class App:
         unload()
         self.panel.redraw()
 
-    def _abandon(self, fault: Fault) -> None:
+    def _abandon(self, job: Job, code: str, detail: str) -> None:
         """A recording's files stay as they are, and are recovered like those of a power cut."""
-        job = self.job
-        if job:
-            self._steps.close()  # type: ignore[attr-defined]
-            self._end_job()
+        self._end_job()
         gc.collect()
         self._told = ("", 0)
-        self.tell(fault.code, fault.detail)
-        if job:
-            self.link.send("failed", {"code": fault.code, "message": message(fault.code, fault.detail)})
-        if job and job.state in ("recording", "finishing"):
+        self.tell(code, detail)
+        self.link.send("failed", {"code": code, "message": message(code, detail)})
+        if job.state in ("recording", "finishing"):
             self._start_up()
-        sleep_ms(50)
 
     def tell(self, code: str, detail: str = "") -> None:
         """A plain message on the display and over serial."""

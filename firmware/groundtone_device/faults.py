@@ -31,6 +31,7 @@ calibration-damaged Calibration damaged. Calibrate again; the file is kept as ca
 calibration-noisy Too noisy to test. Calibrate on quieter ground; the old values are kept.
 watchdog Watchdog restart. The program had stopped answering.
 recovered Recording recovered. %s was interrupted, and its data up to then is kept.
+not-recovered Recovery failed. The samples of %s are kept: download them.
 no-memory Not enough memory. Choose a shorter window.
 window-shortened Window shortened. The longer one does not fit this board's memory.
 gapped Gaps between windows. This board cannot sample evenly while it computes, so it takes turns.

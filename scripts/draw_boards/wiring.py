@@ -81,9 +81,7 @@ def _board(sheet: Sheet, header: Header, nets: dict[str, str]) -> dict[str, Poin
                 if net:
                     sheet.pin(position, (x, y), end)
             side = "left" if out < 0 else "right"
-            if net == "none":
-                sheet.text((end[0] + 4, y + 4), "leave open", style="warning")
-            elif net and re.fullmatch(r"(GP|IO)\d+", name):
+            if net and re.fullmatch(r"(GP|IO)\d+", name):
                 signals[net] = (end[0] + 76 * out, y)
                 sheet.wire(end, signals[net])
                 sheet.net(end, net, f"above {side}")

@@ -41,6 +41,8 @@ def recover(app: "App", name: str) -> "Iterator[None]":
         remove(path + ".mseed")
         remove(path + ".json")
     elif header:
+        with open(path + ".open", "ab") as file:  # a card that takes no writes fails now, not after the work
+            file.write(b"\n")
         yield from _replay(app, header, size)
     remove(path + ".open")
 

@@ -158,7 +158,15 @@ def open_card(app: "App") -> "Iterator[None]":
         for name in list(storage.ids(".open")):
             from groundtone_device.occasional.recovery import recover
 
-            yield from recover(app, name)
+            try:
+                yield from recover(app, name)
+            except (
+                KeyError,
+                TypeError,
+                ValueError,
+                MemoryError,
+            ):  # it must not keep the card from being used
+                app.tell("not-recovered", name)
     except OSError:  # a failing card: writing to it will say so, and the recording waits for another try
         storage.mount()
 

@@ -46,7 +46,14 @@ def _compile(name: str, source: bytes) -> bytes:
         given, made = Path(folder, "in.py"), Path(folder, "out.mpy")
         given.write_bytes(source)
         process = mpy_cross.run(
-            "-O3", "-s", name.rpartition("/")[2], "-o", made, given, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+            "-O3",
+            "-s",
+            name.rpartition("/")[2],
+            "-o",
+            made,
+            given,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
         )
         said = process.communicate()[0].decode(errors="replace").replace(str(given), name)
         if process.returncode:

@@ -133,11 +133,6 @@ def test_the_table_wires_the_profile_and_no_other_gpio(name, table):
     }
 
 
-def test_the_pico_says_to_leave_its_tick_pin_open(table):
-    [row] = [row for row in table("pico", "Wiring") if row["Position"] == PICO_HEADER[22]]
-    assert (row["Net"], row["Board pin"], terminals(row)) == ("none", "GP22", set())
-
-
 @each_board
 def test_the_analog_side_and_the_supplies(name, table):
     nets, profile = nets_of(table(name, "Wiring")), board_profile(name)
@@ -170,9 +165,7 @@ def test_the_battery_divider(name, table):
 def test_the_drawn_wires_are_the_table(name, table, drawing):
     rows = table(name, "Wiring")
     picture = drawing(f"{name}/wiring.svg")
-    assert picture.nets == {
-        frozenset(pins if net == "none" else pins | {net}) for net, pins in nets_of(rows).items()
-    }
+    assert picture.nets == {frozenset(pins | {net}) for net, pins in nets_of(rows).items()}
     labels = [set(text.split()) for text in picture.texts["Board"]]
     for row in rows:
         assert not row["Position"] or {row["Position"], row["Board pin"]} in labels, row

@@ -40,8 +40,7 @@ _MATH = (
     "ceil",
     "isfinite",
 )
-# This engine has no heap to count. The firmware is told a Pico's, and its own figure is not passed on.
-_FREE_BYTES = 60_000
+_FREE_BYTES = 1 << 29  # this heap has no limit
 
 
 def library_folder(name: str) -> Path:

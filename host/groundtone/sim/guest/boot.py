@@ -14,7 +14,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_FREE_BYTES = 60000  # this heap has no limit, so the firmware is told a Pico's
+_FREE_BYTES = 1 << 29  # this heap has no limit
 _TURNS_PER_COLLECTION = 100
 
 chip: "Any" = bridge
