@@ -145,7 +145,7 @@ def modelled_sites() -> Iterator[Site]:
     models = {"rock": _layer(5, 1.0), "low contrast": _layer(3, 1.5), "two peaks": two}
     models |= {f"layer {f0} Hz": _layer(f0, 6) for f0 in (0.4, 0.6, 0.9, 2, 6, 15)}
     models |= {f"weak {f0} Hz": _layer(f0, 2.8) for f0 in (0.5, 1, 4)}
-    models["sharp 1.5 Hz"] = _layer(1.5, 60, 0.005)
+    models["sharp 1.5 Hz"] = _layer(1.5, 30, 0.002)
     for seed, (name, model) in enumerate(models.items()):
         yield modelled_site(name, model, seed=2 * seed)
     for seed, f0 in enumerate((0.45, 0.8, 3), 50):

@@ -20,7 +20,7 @@ def test_it_measures_each_geophone_and_remembers(switch_on, board, collect_ms):
     me = switch_on(modelled_ground(DEMO_SITE, 100, 3e-7), board, geophones=UNEQUAL, collect_ms=collect_ms)
     for _ in range(6):
         me.bench.press("menu")
-    me.sees("> Calibrate")
+    me.sees("> Calibrate", within_s=5)
     me.bench.press("record")
     me.hear("calibration")
     me.sees("Calibrated")

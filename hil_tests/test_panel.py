@@ -78,7 +78,6 @@ def test_bouncing_contacts_count_once_and_a_glitch_not_at_all(switch_on):
 def test_a_press_while_settling_cancels_and_leaves_nothing(switch_on):
     me = switch_on()
     me.bench.press("record")
-    me.bench.run(1)
     me.sees("Settling")
     me.bench.press("record")
     me.hear("cancelled")

@@ -81,6 +81,7 @@ class App:
                 pass
         finally:
             self.board.sampler.stop()
+            self.board.chip.timer.deinit()
             self.board.chip.stop_watchdog()
             kbd_intr(3)
         if self.restarting:
@@ -100,7 +101,7 @@ class App:
         busy = self._step_job()
         if not (link.pump() or busy or line):
             talking = 0 <= ticks_diff(ticks_ms(), link.heard) < 200
-            board.sampler.sleep(1000 if talking else 50000 if board.sampler.running else 10000)
+            board.sampler.sleep(1000 if talking else 50000 if board.sampler.running else 20000)
 
     def _step_job(self) -> bool:
         """True if the job has more to do at once."""

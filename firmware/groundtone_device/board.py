@@ -69,6 +69,7 @@ class Board:
             Button(profile["buttons"]["menu"]),
         )
         self.sampler.idle = self.poll_buttons
+        self.sampler.stop()
         card = profile["card"]
         spi = machine.SPI(card["spi"], sck=Pin(card["sck"]), mosi=Pin(card["mosi"]), miso=Pin(card["miso"]))
         self.storage = Storage(spi, Pin(card["cs"], Pin.OUT, value=1), card["baud"], self._pace_card)

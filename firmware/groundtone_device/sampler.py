@@ -75,6 +75,7 @@ class Sampler:
             self._write(self._address, _CANARY)
         except OSError:
             raise Fault("adc-missing")
+        self._chip.timer.deinit()
         self._chip.start_ticks(self._tick)
         self.running = True
         for _ in range(4 * _SYNC_TICKS):
@@ -82,9 +83,11 @@ class Sampler:
                 sleep_us(_SLOT_US)
 
     def stop(self) -> None:
+        """From now on `idle` is called by a timer, so that no press is missed during long work."""
         if self.running:
             self._chip.stop_ticks()
             self.running = False
+        self._chip.start_polling(self.idle)  # type: ignore[arg-type]
 
     def time_collection(self) -> None:
         """While stopped, with the heap as full as a recording will have it."""

@@ -11,6 +11,7 @@ _WATCHDOG_MS = 8000
 
 class Chip:
     hard_ticks = True
+    timer: machine.Timer
     _watchdog: "machine.WDT | None" = None
 
     def start_ticks(self, handler: "Callable[[object], None]") -> None:
@@ -19,6 +20,10 @@ class Chip:
 
     def stop_ticks(self) -> None:
         raise NotImplementedError
+
+    def start_polling(self, handler: "Callable[[object], None]") -> None:
+        """Call `handler` softly 100 times a second. Never while the ticks run."""
+        self.timer.init(mode=machine.Timer.PERIODIC, freq=100, callback=handler)
 
     def on_rising_edge(self, pin: machine.Pin, handler: "Callable[[object], None]") -> None:
         raise NotImplementedError

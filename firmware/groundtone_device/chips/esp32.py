@@ -14,12 +14,14 @@ class Chip(chips.Chip):
 
     hard_ticks = False
 
+    def __init__(self) -> None:
+        self.timer = machine.Timer(0)
+
     def start_ticks(self, handler: "Callable[[object], None]") -> None:
-        self._timer = machine.Timer(0)
-        self._timer.init(mode=machine.Timer.PERIODIC, freq=400, callback=handler)
+        self.timer.init(mode=machine.Timer.PERIODIC, freq=400, callback=handler)
 
     def stop_ticks(self) -> None:
-        self._timer.deinit()
+        self.timer.deinit()
 
     def on_rising_edge(self, pin: machine.Pin, handler: "Callable[[object], None]") -> None:
         pin.irq(handler, machine.Pin.IRQ_RISING)

@@ -19,6 +19,9 @@ _WATCHDOG_ENABLE = 1 << 30
 class Chip(chips.Chip):
     """The tick comes from a PIO state machine, because Timer has no hard mode before MicroPython 1.26."""
 
+    def __init__(self) -> None:
+        self.timer = machine.Timer()
+
     def start_ticks(self, handler: "Callable[[object], None]") -> None:
         @rp2.asm_pio()
         def tick() -> None:

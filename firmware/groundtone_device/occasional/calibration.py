@@ -113,8 +113,8 @@ class Calibration(Job):
             sampler.idle = self._toggle
             geophones, error = yield from self._measure()
         finally:
-            sampler.stop()
             sampler.idle = board.poll_buttons
+            sampler.stop()
             pin.init(pin.IN)
         if self.stopping:
             self._app.link.send("cancelled", {})

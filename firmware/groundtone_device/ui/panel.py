@@ -68,8 +68,6 @@ class Panel:
 
     def poll(self) -> None:
         board, job, now = self._board, self._app.job, self._board.clock.uptime_s
-        if not board.sampler.running:
-            board.poll_buttons()
         for button, action in (
             (board.record_button, self._record_pressed),
             (board.menu_button, self._menu_pressed),

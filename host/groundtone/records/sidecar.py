@@ -37,6 +37,7 @@ def _late_spans(path: Path) -> list[tuple[int, int]]:
     size = path.stat().st_size // _RECORD_BYTES
     records = np.memmap(path, dtype=np.uint8, mode="r", shape=(size, _RECORD_BYTES))
     flagged = (records[:, _QUALITY_BYTE] & _TIME_QUESTIONABLE > 0) & (records[:, 17] == ord("Z"))
+    flagged &= (records[:, 6] == ord("D")) & (records[:, 18] == ord("X"))  # not data in a rewritten file
     spans = []
     for header in records[flagged, :32]:
         year, day, _, _, ticks, count = np.frombuffer(header[20:32].tobytes(), ">u2").tolist()

@@ -18,6 +18,7 @@ export function wireI2c(mcu, rig, state, profile) {
       const action = next;
       next = null;
       polls = 0;
+      state.polling = false; // the wait may end within the very instruction that began it
       action();
     });
     const after = (bits, action) => {
