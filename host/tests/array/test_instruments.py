@@ -16,6 +16,8 @@ def test_two_instruments_on_one_ground_are_aligned_by_their_gps(tmp_path, monkey
     monkeypatch.setattr(
         "groundtone.cli.sim.time", SimpleNamespace(time=lambda: 1.8e9)
     )  # one instant for both
+    # Otherwise the ground would start anew with each recording.
+    monkeypatch.setattr("groundtone.sim.analog.Analog.rewind", lambda *_: None)
     for name, ppm in (("P1", -90), ("P2", 90)):
         words = ["--minutes", 0.75, "--ppm", ppm, "--position", 43, 144, "--set", f"site={name}"]
         assert main(["sim", "--out", str(tmp_path / name), *map(str, words)]) == 0

@@ -16,6 +16,7 @@ from groundtone.ground.inverse.thickness import Library, invert_thickness
 from groundtone.ground.inverse.velocities import invert_dispersion
 from groundtone.ground.layers import write_model
 from groundtone.ground.modes import rayleigh_velocity
+from groundtone.ground.transfer import sh_resonance
 
 SITE = Model((6, 18, 0), (1400, 1550, 2400), (150, 240, 850), (1750, 1850, 2200), (0.02,) * 3)
 ELSEWHERE = replace(SITE, thickness_m=(15, 25, 0))
@@ -67,11 +68,12 @@ def test_a_curve_that_no_ground_has_is_not_passed_off_as_fitted():
     assert "too short to measure Vs30" in warnings
 
 
-def test_hv_finds_the_bedrock_that_a_small_array_cannot():
+def test_hv_fixes_the_resonance_that_a_small_array_cannot():
     curve, hv = curve_of(SITE, 5.5, 25), observed(np.exp(predicted(SITE, GRID, "surface", 40)[3]), "vector")
     alone, both = (invert_dispersion(curve, fit, layers=2, models=6) for fit in (None, HvFit(hv)))
-    assert alone.bedrock_depth_m is None
-    assert both.bedrock_depth_m.median == pytest.approx(24, rel=0.1)
+    misses = [[sh_resonance(m)[0] / sh_resonance(SITE)[0] - 1 for m in each.models] for each in (alone, both)]
+    assert np.ptp(misses[0]) > 2 * np.ptp(misses[1])
+    assert np.median(misses[1]) == pytest.approx(0, abs=0.1)
 
 
 @pytest.mark.parametrize(

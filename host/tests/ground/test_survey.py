@@ -36,7 +36,7 @@ def test_the_valley_is_found_from_the_firmwares_records(tmp_path, command):
     for seed, hole in enumerate(holes):
         write_model(model := tmp_path / "true.csv", hole.model)
         where = ["--set", f"site={hole.name}", "--position", *hole.latitude_longitude]
-        command("sim", "--model", model, "--out", day / hole.name, "--minutes", 6, "--seed", seed, *where)
+        command("sim", "--model", model, "--out", day / hole.name, "--minutes", 8, "--seed", seed, *where)
     array, rock = basin.Place("ARRAY", 2420, 1090), basin.Place("ROCK", 2200, 1500)
     write_recording(day / "ARRAY.mseed", modelled_ground(array.model, 900).velocity)
     write_recording(day / "ROCK.mseed", np.random.default_rng(0).standard_normal((3, 60_000)))
@@ -50,7 +50,7 @@ def test_the_valley_is_found_from_the_firmwares_records(tmp_path, command):
     write_dispersion(curve := tmp_path / "curve.csv", Dispersion(frequency_hz, velocity, 0.05 * velocity))
 
     out = tmp_path / "out"
-    search = ["--array", "ARRAY", curve, "--layers", 2, "--models", 6, "--jobs", 1, "--all-sites"]
+    search = ["--array", "ARRAY", curve, "--layers", 2, "--models", 20, "--jobs", 1, "--all-sites"]
     maps = ["--section", "BH25", "BH13", "--section-width", 30, "--cell", 10, "--boreholes", drilled]
     result = command("invert", "--survey", day, "--out", out, *search, *maps)
 

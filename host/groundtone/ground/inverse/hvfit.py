@@ -25,6 +25,8 @@ BAND = (1 / 2.5, 3.0)
 """The part of the curve that is fitted, in multiples of f0."""
 PEAK_ERROR = 0.05
 SHAPE_ERROR = 0.25
+# Theories of H/V differ by over a third on the same ground, and free velocities would bend to it.
+_JOINT_SHAPE_ERROR = 0.5
 _GAIN_SHRINK = 0.7
 _FLOORS = np.array([0, 0.002, 0.005, 0.012, 0.03, 0.07])[:, None]
 _MODES = 6
@@ -128,13 +130,14 @@ class HvFit:
         )
 
     def residuals(self, model: Model, step: float = 0.05) -> NDArray:
-        """The peak's, then the shape's. Their squares sum to the misfit squared."""
+        """For a joint fit: the peak's, then the shape's. Their squares sum to the misfit squared."""
         grid = self.grid_hz(step)
         curves = predicted(model, grid, self.theory, self.observed.bandwidth)
         offsets = np.log(grid / self.peak_hz)
         near = np.where(np.abs(offsets) < 0.5, peak_curve(curves), -np.inf)
         peak = offsets[0] + step * summit(near, int(near.argmax()))
-        return np.append(peak / PEAK_ERROR, self.compare(curves, grid).residuals) / np.sqrt(2)
+        shape = self.compare(curves, grid).residuals * SHAPE_ERROR / _JOINT_SHAPE_ERROR
+        return np.append(peak / PEAK_ERROR, shape) / np.sqrt(2)
 
     def fitted(self, model: Model) -> tuple[NDArray, NDArray, float, float]:
         """Frequencies, the model's curve as it is compared, and the floor and gain in that curve."""

@@ -163,5 +163,10 @@ def invert_thickness(fit: HvFit, libraries: Sequence[Library], shares: Sequence[
             f"the depth rests on the theory: if the peak is the S wave's resonance, it is {other:.1f} m",
         )
     return Profile(
-        models[best], float(misfits[best]), tuple(models), rock, 1.3 * float(depths.max()), warnings
+        models[best],
+        float(misfits[best]),
+        tuple(models),
+        rock,
+        1.4 * float(np.quantile(depths, 0.95)),
+        warnings,
     )
