@@ -22,7 +22,7 @@ from groundtone.report.invert import inversion_figure
 from groundtone.report.profiles import bedrock_figure, section_figure
 from groundtone.report.survey import Panel
 from groundtone.report.survey.style import drawing, printable, save
-from groundtone.survey import Site, Store, make_layer, standard_layers
+from groundtone.survey import Site, Store, Survey, make_layer, standard_layers
 from groundtone.survey.boreholes import read_boreholes
 from groundtone.survey.depth import Borehole
 from groundtone.survey.export import csv_text
@@ -35,6 +35,7 @@ from groundtone.survey.profiles import (
     site_named,
     vs_section,
 )
+from groundtone.survey.site import Skipped
 from groundtone.survey.store import fingerprint
 from groundtone_core.presets import DEFAULTS
 
@@ -69,6 +70,14 @@ def _survey_args(args: argparse.Namespace, shared: Sequence[str]) -> argparse.Na
 
 def _site_fit(args: argparse.Namespace, site: Site) -> HvFit:
     return fit_of(args, observed_at(site, args.horizontal, bool(args.all_sites)))
+
+
+def _boreholes(args: argparse.Namespace, survey: Survey) -> tuple[list[Borehole], list[Skipped]]:
+    """Each is paired with a clear site; with --all-sites, an unclear one will do."""
+    if args.all_sites:
+        sites = (replace(site, verdict=None) if site.verdict == "unclear" else site for site in survey.sites)
+        survey = replace(survey, sites=tuple(sites))
+    return read_boreholes(args.boreholes, survey)
 
 
 def _array(args: argparse.Namespace, site: Site | None, paths: list[Path]) -> _Array:
@@ -167,7 +176,7 @@ def invert_survey(args: argparse.Namespace, shared: Sequence[str]) -> int:
         )
         if not any(site.curve for site in survey.mapped):
             raise InputError(f"{args.survey[0]}: no site has an H/V curve; for peaks alone use `survey --vs`")
-        holes, skipped = read_boreholes(args.boreholes, survey) if args.boreholes else ([], [])
+        holes, skipped = _boreholes(args, survey) if args.boreholes else ([], [])
         placed = [(site_named(survey, name) if name else None, paths) for name, paths in sources]
         arrays = [_array(args, site, paths) for site, paths in placed]
         with progress("sites", len(survey.mapped)) as report:

@@ -66,7 +66,7 @@ class Library:
         self.warnings: tuple[str, ...] = ()
         if self.bedrock_vs_m_s != bedrock_vs_m_s:
             self.warnings = (
-                f"the velocities do not cross {bedrock_vs_m_s:.0f} m/s, so bedrock is taken as {base:.0f} m/s",
+                f"Vs does not cross {bedrock_vs_m_s:.0f} m/s, so bedrock is taken as {base:.0f} m/s",
             )
         usable = [(m, depth) for m in models if (depth := m.bedrock_depth_m(self.bedrock_vs_m_s))]
         if not usable:
