@@ -66,7 +66,7 @@ class Library:
         self.warnings: tuple[str, ...] = ()
         if self.bedrock_vs_m_s != bedrock_vs_m_s:
             self.warnings = (
-                f"the velocities do not cross {bedrock_vs_m_s:.0f} m/s, so bedrock is taken as {base:.0f} m/s",
+                f"Vs does not cross {bedrock_vs_m_s:.0f} m/s, so bedrock is taken as {base:.0f} m/s",
             )
         usable = [(m, depth) for m in models if (depth := m.bedrock_depth_m(self.bedrock_vs_m_s))]
         if not usable:
@@ -163,5 +163,10 @@ def invert_thickness(fit: HvFit, libraries: Sequence[Library], shares: Sequence[
             f"the depth rests on the theory: if the peak is the S wave's resonance, it is {other:.1f} m",
         )
     return Profile(
-        models[best], float(misfits[best]), tuple(models), rock, 1.3 * float(depths.max()), warnings
+        models[best],
+        float(misfits[best]),
+        tuple(models),
+        rock,
+        1.4 * float(np.quantile(depths, 0.95)),
+        warnings,
     )
