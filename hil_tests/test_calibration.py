@@ -32,11 +32,12 @@ def test_it_measures_each_geophone_and_remembers(switch_on, board, collect_ms):
 
 @pytest.mark.parametrize("engine", ["cpython"])
 def test_afterwards_hv_is_that_of_a_matched_set(switch_on):
+    """Over the usual length: with only four windows, the instrument's noise moves 0.3 Hz by 4 %."""
     curves = []
     for geophones, calibrated in ((None, False), (UNEQUAL, True), (UNEQUAL, False)):
         me = switch_on(geophones=geophones)
         assert not calibrated or "calibration" in calibrate(me)
-        curves.append(np.array(me.record(165, window=4096)["curve"]["hv"]))
+        curves.append(np.array(me.record(330, window=4096)["curve"]["hv"]))
     matched, corrected, uncorrected = curves
     assert np.abs(corrected / matched - 1).max() < 0.03
     assert np.abs(uncorrected / matched - 1).max() > 0.2

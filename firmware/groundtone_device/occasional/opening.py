@@ -21,7 +21,7 @@ _RANGE_BEGINS = const(150)  # frames after sampling starts, unless the board is 
 _RECORD_BEGINS = const(550)
 _RANGE_FRAMES = const(256)
 _LEAD_FRAMES = const(40)  # time to write the header before the first sample
-_SAMPLE_DELAY_US = const(750)  # from the tick to the middle of the ADC's averaging
+_SAMPLE_DELAY_US = const(850)  # from the tick to the middle of the ADC's averaging
 
 
 def open_recording(app: "App", recording: "Recording") -> "Iterator[bool | None]":

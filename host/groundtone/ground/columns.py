@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from groundtone.errors import InputError
-from groundtone.records.text import Row, Table, read_table
-
-_SHEET_ERROR = re.compile(r"N/[AV]|NV|[A-Z/0]+[!?]")
+from groundtone.records.text import SHEET_ERROR, Row, Table, read_table
 
 
 @dataclass(frozen=True)
@@ -47,9 +45,9 @@ def read_columns(path: Path, patterns: Mapping[str, str]) -> Columns:
     Titles above the header are passed over. The header may be a `#` comment, and may be repeated.
     """
     table = read_table(path)
-    for comment in table.comments:
-        if comment.cells and _SHEET_ERROR.fullmatch(comment.cells[0]):
-            raise InputError(f"{path}: line {comment.line}: holds a spreadsheet's error, #{comment.cells[0]}")
+    for row in table.rows:
+        if row.cells and SHEET_ERROR.fullmatch(row.cells[0]):
+            raise InputError(f"{path}: line {row.line}: holds a spreadsheet's error, {row.cells[0]}")
 
     def known(row: Row) -> list[tuple[str, int]]:
         titles = [re.sub(r"[^a-z0-9%]", "", cell.lower().replace("³", "3")) for cell in row.cells]

@@ -31,6 +31,7 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
 }
+SHEET_ERROR = re.compile(r"#(N/[AV]|NV|[A-Z/0]+[!?])(?!\w)")  # such as #DIV/0!, which is no comment
 _SNIFF_LINES = 200
 
 
@@ -137,9 +138,13 @@ def _decimal_mark(cells: Sequence[str]) -> str:
     return "," if proof[","] > proof["."] else "."
 
 
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith("#") and not SHEET_ERROR.match(line.lstrip())
+
+
 def sniff(lines: Sequence[str]) -> Dialect:
     """The separator that splits the most lines alike and breaks the fewest cells, and the decimal mark."""
-    rows = [line for line in lines if not is_blank(line) and not line.lstrip().startswith("#")]
+    rows = [line for line in lines if not is_blank(line) and not _is_comment(line)]
     rows = rows[:_SNIFF_LINES]
     best, best_score = Dialect(None), (-1.0, 0)
     for rank, separator in enumerate((None, ",", "|", ";", "\t")):
@@ -198,7 +203,7 @@ def parse_table(text: str, source: object) -> Table:
     comments: list[Row] = []
     numbered = enumerate(lines, 1)
     for number, line in numbered:
-        if line.lstrip().startswith("#"):
+        if _is_comment(line):
             comments.append(Row(number, tuple(dialect.split(line.lstrip(" \t#")))))
             continue
         while line.count('"') % 2 and opens_quote.search(line):
