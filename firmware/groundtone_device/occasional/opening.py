@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _RING_DOWN_FRAMES = const(60)
 _RANGE_BEGINS = const(150)  # frames after sampling starts, unless the board is slow
-_RECORD_BEGINS = const(550)
+_RECORD_BEGINS = const(620)
 _RANGE_FRAMES = const(256)
 _LEAD_FRAMES = const(40)  # time to write the header before the first sample
 _SAMPLE_DELAY_US = const(850)  # from the tick to the middle of the ADC's averaging

@@ -19,7 +19,7 @@ from groundtone.sim.parts.ssd1306 import Ssd1306
 _MID_SUPPLY_V = 1.65
 _SLOT_US, _ON_TIME_US, _JITTER_US = 2500, 50, 30
 _BOUNCE_US = 8e3
-_SETTLING_S = 5.5  # for which the instrument samples before its record begins
+_SETTLING_S = 6.2  # for which the instrument samples before its record begins
 
 
 @dataclass(frozen=True)

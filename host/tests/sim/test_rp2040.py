@@ -125,13 +125,13 @@ print(b'4630.00000,N' in uart.read())
 
 def test_writing_flash_holds_interrupts_up_and_survives_the_power(bench):
     script = """
-from groundtone_device.chips import Rp2
+from groundtone_device.chips.rp2040 import Chip
 last = longest = count = 0
 def tick(_):
     global last, longest, count
     now = time.ticks_us()
     longest, last, count = max(longest, now - (last or now)), now, count + 1
-Rp2().start_ticks(tick)
+Chip().start_ticks(tick)
 time.sleep_ms(500)
 print((count, longest))
 with open('/kept', 'wb') as file:
