@@ -30,7 +30,7 @@ settings-damaged Settings damaged. The defaults are in use; the file is kept as 
 calibration-damaged Calibration damaged. Calibrate again; the file is kept as calibration.json.bad.
 calibration-noisy Too noisy to test. Calibrate on quieter ground; the old values are kept.
 watchdog Watchdog restart. The program had stopped answering.
-recovered Recording recovered. %s was interrupted, and its data up to then is kept.
+recovered Recording recovered. %s was interrupted, but its data is kept.
 not-recovered Recovery failed. The samples of %s are kept: download them.
 no-memory Not enough memory. Choose a shorter window.
 window-shortened Window shortened. The longer one does not fit this board's memory.

@@ -34,7 +34,7 @@ def report(args: argparse.Namespace, visit: Visit) -> None:
         say(
             args,
             "The card holds only a part, so the two may differ."
-            if device["raw_data"] == "part"
+            if device["raw_data"] == "part" and device["windows_total"] != host["windows_total"]
             else f"They {compare(device, host)}.",
         )
     late_us = round(max(visit.max_late_us, (device or {}).get("max_late_us") or 0))
