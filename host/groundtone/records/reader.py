@@ -115,10 +115,7 @@ def _add_sidecar(recording: Recording, path: Path) -> Recording:
     if not exists(companion(path, ".json")):
         return recording
     with on_disk(path, (".json",)) as local:
-        try:
-            recording = with_sidecar(recording, local)
-        except (KeyError, TypeError, AttributeError) as error:
-            raise InputError(f"{companion(path, '.json')}: a damaged Groundtone file ({error!r})") from error
+        recording = with_sidecar(recording, local)
         with open(local.with_suffix(".json"), "rb") as file:
             head = file.read(HEAD_BYTES)
     if recording.sidecar is None and (b"groundtone-recording" in head or not head.strip(b"\0")):

@@ -9,6 +9,7 @@ import numpy as np
 
 from groundtone.errors import InputError
 from groundtone.records.recording import Position, Recording, Segment
+from groundtone.records.sidecar_checks import check_values
 
 FORMAT = 1
 _RECORD_BYTES = 512
@@ -25,10 +26,15 @@ def load_sidecar(path: Path) -> dict[str, Any] | None:
         return None
     if not isinstance(sidecar, dict) or sidecar.get("kind") != "groundtone-recording":
         return None
-    if sidecar.get("format") != FORMAT:
-        raise InputError(
-            f"{beside}: format {sidecar.get('format')} is newer than this groundtone; upgrade it"
-        )
+    version = sidecar.get("format")
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(f"{beside}: format {version} is newer than this groundtone; upgrade it")
+    try:
+        if version != FORMAT:
+            raise ValueError(f"format must be the number {FORMAT}")
+        check_values(sidecar)
+    except ValueError as error:
+        raise InputError(f"{beside}: {error}; mend it, or download it again") from error
     return sidecar
 
 

@@ -13,6 +13,8 @@ import pytest
 from groundtone import InputError
 from groundtone.records import mseed, read
 from groundtone.records.sources import MAX_FILE_BYTES
+from groundtone.resources import board_profile
+from groundtone_core.instrument import describe
 
 ALL = [(0, 6000)]
 
@@ -240,10 +242,32 @@ def test_a_damaged_sidecar_is_not_passed_over_in_silence(whole, save):
     assert "site.json is damaged" in read(path).warnings[0]
 
 
-def test_archives_keep_the_sidecar(whole, save, spans, tmp_path):
+@pytest.fixture
+def sidecar():
+    about = {"kind": "groundtone-recording", "format": 1, "id": "0001", "site": "Quay", "clock": {}}
+    return {**about, "settings": {}, "instrument": describe(board_profile("pico"), 1.024)}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("0.0025", "NaN", "instrument.skew_s.1 must be from -1 to 1, not nan"),
+        ('"damping": 0.6', '"damping": "0,6"', 'instrument.geophones.0.damping must be a number, not "0,6"'),
+        ('"gain"', '"gian"', "instrument.gain is missing"),
+        ('"site"', '"position": {"latitude_e7": 1e9}, "site"', "position.latitude_e7 must be from"),
+        ('"format": 1', '"format": "1"', "format must be the number 1"),
+        ('"format": 1', '"format": 2', "format 2 is newer"),
+    ],
+)
+def test_a_wrong_value_in_a_sidecar_is_named(whole, save, sidecar, old, new, message):
+    path = save(whole)
+    path.with_suffix(".json").write_text(json.dumps(sidecar).replace(old, new))
+    with pytest.raises(InputError, match=f"site.json: {message}"):
+        read(path)
+
+
+def test_archives_keep_the_sidecar(whole, save, spans, sidecar, tmp_path):
     path = save(whole, encoding="INT32")
-    sidecar = {"kind": "groundtone-recording", "format": 1, "id": "0001", "site": "Quay", "clock": {}}
-    sidecar["instrument"] = {"skew_s": [0, 0.0025, 0.005]}
     with zipfile.ZipFile(tmp_path / "card.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.write(path, "day/site.mseed")
         archive.writestr("day/site.json", json.dumps(sidecar))

@@ -1,0 +1,75 @@
+"""Whether the values in a recording's JSON file can be computed with. People edit these files."""
+
+import json
+from typing import Any
+
+_INSTRUMENT = {
+    "rate_hz": (1, 1e4),
+    "full_scale_v": (1e-3, 100),
+    "clip_counts": (1, 2**31),
+    "adc_noise_counts": (0, 1e4),
+    "gain": (1e-3, 1e7),
+    "noise_v_rthz": (0, 1),
+    "noise_corner_hz": (0, 1e4),
+    "filter_hz": (0.1, 1e5),
+    "filter_poles": (0, 16),
+}
+_GEOPHONE = {"frequency_hz": (1e-3, 1e3), "damping": (1e-3, 100), "sensitivity_v_m_s": (1e-3, 1e6)}
+_POSITION = {"latitude_e7": (-9e8, 9e8), "longitude_e7": (-18e8, 18e8)}
+
+
+def _at(sidecar: dict[str, Any], key: str) -> Any:
+    value: Any = sidecar
+    try:
+        for part in key.split("."):
+            value = value[int(part) if part.isdigit() else part]
+    except (KeyError, IndexError, TypeError):
+        raise ValueError(f"{key} is missing") from None
+    return value
+
+
+def _require(sidecar: dict[str, Any], key: str, kinds: tuple[type, ...], wanted: str) -> Any:
+    value = _at(sidecar, key)
+    if type(value) not in kinds:
+        raise ValueError(f"{key} must be {wanted}, not {json.dumps(value)[:40]}")
+    return value
+
+
+def _number(sidecar: dict[str, Any], key: str, least: float, most: float) -> None:
+    value = _require(sidecar, key, (int, float), "a number")
+    if not least <= value <= most:
+        raise ValueError(f"{key} must be from {least:g} to {most:g}, not {value}")
+
+
+def check_values(sidecar: dict[str, Any]) -> None:
+    """Raises ValueError, naming the first key that is wrong. `hv.Settings` checks the settings' values."""
+    _require(sidecar, "id", (str,), "text")
+    if sidecar.get("site") is not None:
+        _require(sidecar, "site", (str,), "text")
+    settings = _require(sidecar, "settings", (dict,), "an object")
+    for name, kind, wanted in (("preset", str, "text"), ("band_hz", list, "a list")):
+        if name in settings:
+            _require(sidecar, f"settings.{name}", (kind,), wanted)
+    for name, limits in _INSTRUMENT.items():
+        _number(sidecar, f"instrument.{name}", *limits)
+    for name in ("skew_s", "geophones"):
+        if len(_require(sidecar, f"instrument.{name}", (list,), "a list")) != 3:
+            raise ValueError(f"instrument.{name} must have three entries: Z, N and E")
+    for channel in range(3):
+        _number(sidecar, f"instrument.skew_s.{channel}", -1, 1)
+        for name, limits in _GEOPHONE.items():
+            _number(sidecar, f"instrument.geophones.{channel}.{name}", *limits)
+    clock = _require(sidecar, "clock", (dict,), "an object")
+    if clock.get("fitted_start_us") is not None:
+        for name in ("start_us", "fitted_start_us"):
+            _require(sidecar, f"clock.{name}", (int,), "a whole number")
+        _number(sidecar, "clock.rate_error_ppb", -1e8, 1e8)
+    elif "correction_us" in clock:
+        _require(sidecar, "clock.correction_us", (int,), "a whole number")
+    if sidecar.get("position") is not None:
+        for name, limits in _POSITION.items():
+            _number(sidecar, f"position.{name}", *limits)
+        if _at(sidecar, "position.elevation_m") is not None:
+            _number(sidecar, "position.elevation_m", -1e5, 1e5)
+    if sidecar.get("failed_channel") not in (None, "Z", "N", "E"):
+        raise ValueError("failed_channel must be Z, N, E or null")
