@@ -78,6 +78,32 @@ def test_other_settings_agree_with_the_host(switch_on, settings):
     assert compare(result, me.mirror(result)).holds
 
 
+@ONLY_CPYTHON
+@pytest.mark.parametrize(
+    "settings",
+    [{"window": 2048, "band": "0.8,40"}, {"window": 4096}, {"window": 8192, "band": "0.8,40"}],
+    ids=["2048", "4096", "8192"],
+)
+def test_a_broken_up_heap_does_not_change_the_answer(switch_on, settings):
+    pieces = (4096,) * 4 + (2048,) * 7 + (1024,) + (2048,) * 5 + (512,) + (4096,) * 13
+    seconds = 2 * settings["window"] / 100 + 1
+    whole, broken = (switch_on(heap_pieces=each).record(seconds, **settings) for each in ((), pieces))
+    assert (broken["windows_used"], broken["samples_lost"], broken["warnings"]) == (2, 0, whole["warnings"])
+    assert broken["window_cpu_s"] > whole["window_cpu_s"]
+    assert broken["curve"]["hv"] == pytest.approx(whole["curve"]["hv"], rel=1e-3)
+
+
+@ONLY_CPYTHON
+def test_running_out_of_memory_costs_one_window_and_no_samples(switch_on):
+    me = switch_on(heap_pieces=(4096,) * 9 + (256,) * 4 + (4096,) * 99)
+    me.begin(62)
+    me.told("window-skipped")
+    result = me.result()
+    assert (result["windows_used"], result["rejected"], result["samples_lost"]) == (2, {"memory": 1}, 0)
+    assert result["f0_hz"] == pytest.approx(DEMO_F0_HZ, rel=0.1)
+    assert me.mirror(result)["windows_used"] == 3
+
+
 def test_an_esp32_samples_evenly_on_soft_callbacks(switch_on):
     me = switch_on(board="esp32")
     result = me.record(65)

@@ -33,6 +33,7 @@ watchdog Watchdog restart. The program had stopped answering.
 recovered Recording recovered. %s was interrupted, but its data is kept.
 not-recovered Recovery failed. The samples of %s are kept: download them.
 no-memory Not enough memory. Choose a shorter window.
+window-skipped Window skipped. Memory ran short; its samples are kept.
 window-shortened Window shortened. The longer one does not fit this board's memory.
 gapped Gaps between windows. This board cannot sample evenly while it computes, so it takes turns.
 no-fft The FFT is wrong. This MicroPython image cannot be used.

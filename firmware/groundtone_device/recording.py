@@ -199,6 +199,8 @@ class Recording(Job):
         self.computing = False
         if analyser.fate == "clipping":
             self.warn("clipping")
+        elif analyser.fate == "memory":
+            self.warn("window-skipped")
         elif analyser.fate and analyser.fate.startswith("dead"):
             self.warn("dead-channel", analyser.fate[-1])
         if self.settings["stop"] == "auto" and not analyser.rule.windows_left:

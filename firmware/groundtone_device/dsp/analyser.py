@@ -82,9 +82,12 @@ class Analyser:
             if self.watch_heap and not (self.min_free_bytes and self.windows_total % _HEAP_EVERY)
             else None
         )
-        yield from spectra.compute(bins, settings["horizontal"], self._instrument)
-        self._pace(3000)
-        self.fate = screen_window(spectra.block_rms, spectra.clipped, settings["reject"] != "none")
+        try:
+            yield from spectra.compute(bins, settings["horizontal"], self._instrument)
+            self._pace(3000)
+            self.fate = screen_window(spectra.block_rms, spectra.clipped, settings["reject"] != "none")
+        except MemoryError:  # no sum has changed yet, so it need not cost the recording
+            self.fate = "memory"
         self._count(self.fate)
         yield
         if self.fate is None:

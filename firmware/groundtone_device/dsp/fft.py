@@ -7,6 +7,7 @@ frequency) cut that transform into leaves for ulab's FFT, and the real spectrum 
 
 from math import cos, pi, sin
 
+from micropython import const
 from ulab import numpy as np
 
 from groundtone_device.faults import Fault
@@ -14,6 +15,8 @@ from groundtone_device.faults import Fault
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
+
+_SMALLEST_LEAF = const(64)
 
 
 def _complex_fft(pairs: np.ndarray) -> tuple:
@@ -82,14 +85,8 @@ class RealFft:
         self._samples = samples
         leaf, half = self._leaf, len(samples) // 2
         places = [0]  # where each leaf's pairs begin, in the order of their first bin
-        span = half // 2
-        while span >= leaf:
-            for group in range(0, half, 2 * span):
-                for at in range(0, span, leaf // 2):
-                    self._butterflies(group + at, span, at)
-                    yield
-            places += [place + span for place in places]
-            span //= 2
+        while half // len(places) > leaf:
+            yield from self._split(places, half // len(places))
         leaves = len(places)
         # A leaf's power takes half of the leaf's room, so all of it fits the samples' first half.
         parts = []
@@ -99,41 +96,69 @@ class RealFft:
         # Entry j of leaf r is bin r + j * leaves. Bin N/2 - k is in leaf `leaves - r`, counting back.
         # Even leaves lie in the first half. They go first, and so make room for the odd ones' power.
         for first in [r for odd in (0, 1) for r in range(odd, leaves // 2 + 1, 2)]:
-            partner = -first % leaves
-            one = other = self._transform_leaf(places[first])
-            yield
-            if partner != first:
-                other = self._transform_leaf(places[partner])
-                yield
-                yield from self._untangle_leaf(other, one, partner, leaves, parts[partner])
-            yield from self._untangle_leaf(one, other, first, leaves, parts[first])
-            del one, other
+            firsts = [first, leaves - first] if 2 * first % leaves else [first]
+            yield from self._partners(firsts, [places[r] for r in firsts], parts)
         for first, part in enumerate(parts):
             self._pace(1000)
             spectrum = samples[half + first : half + first + (len(part) - 1) * leaves + 1 : leaves]
             spectrum[:] = 0
             spectrum += part
 
-    def _butterflies(self, at: int, span: int, phase: int) -> None:
+    def _split(self, places: list[int], size: int) -> "Iterator[None]":
+        """Halve each transform of `size` pairs. The halves that give the odd entries join `places`."""
+        span = size // 2
+        count = min(self._leaf, span) // 2
+        for place in places:
+            for at in range(0, span, count):
+                self._butterflies(place + at, span, at, count)
+                yield
+        places += [place + span for place in places]
+
+    def _butterflies(self, at: int, span: int, phase: int, count: int) -> None:
         """(a, b) becomes (a + b, (a - b) W), in place where it can be: garbage costs more than arithmetic."""
-        size, step = self._leaf, self._points // 2 // span
-        upper = self._samples[2 * at : 2 * at + size]
-        lower = self._samples[2 * (at + span) : 2 * (at + span) + size]
+        step = self._points // 2 // span
+        upper = self._samples[2 * at : 2 * (at + count)]
+        lower = self._samples[2 * (at + span) : 2 * (at + span + count)]
         self._pace(2500)
-        cosine, sine = self._twiddles(phase * step, step, size // 2)
+        cosine, sine = self._twiddles(phase * step, step, count)
         upper += lower
         lower *= -2.0
         lower += upper
         _turn(lower[0::2], lower[1::2], cosine, sine)
 
-    def _transform_leaf(self, place: int) -> tuple:
-        self._pace(3000)
-        return self._transform(self._samples[2 * place : 2 * (place + self._leaf)])
+    def _partners(self, firsts: list[int], places: list[int], parts: list[np.ndarray]) -> "Iterator[None]":
+        """The power of two leaves that mirror each other, or of one that mirrors itself.
+
+        ulab allocates each transform in one piece. Where a broken-up heap has none, the leaves are halved.
+        """
+        size, stride = self._leaf, len(parts)
+        results: list[tuple] = []
+        while len(results) < len(places):
+            at = 2 * places[len(results)]
+            self._pace(3000)
+            try:
+                results.append(self._transform(self._samples[at : at + 2 * size]))
+            except MemoryError:
+                if size <= _SMALLEST_LEAF:
+                    raise
+                results.clear()
+                yield from self._split(places, size)
+                firsts += [first + stride for first in firsts]
+                size, stride = size // 2, 2 * stride
+            yield
+        for first, own in zip(firsts, results):
+            into, start, step = parts[first % len(parts)], first // len(parts), stride // len(parts)
+            if start < len(into):
+                into = into[start : len(into) - (len(into) - 1 - start) % step : step]
+                yield from self._untangle_leaf(
+                    own, results[firsts.index(-first % stride)], first, stride, into
+                )
+        results.clear()
 
     def _untangle_leaf(
         self, own: tuple, mirror: tuple, first_bin: int, leaves: int, into: np.ndarray
     ) -> "Iterator[None]":
-        leaf = self._leaf
+        leaf = len(own[0])
         after = leaf if first_bin else leaf + 1
         self._pace(500)
         into[:] = 0

@@ -40,6 +40,7 @@ class Hardware:
     pps: bool = True
     collect_ms: float | None = None  # a garbage collection's time, if not that in costs.py
     ulab: str = "complex"  # or "tuple": the FFT's calling convention in the cpython engine
+    heap_pieces: tuple[int, ...] = ()  # there, the largest free piece that each FFT in turn finds, in bytes
 
 
 class Rig:

@@ -19,7 +19,7 @@ from groundtone.sim.costs import ELEMENT_US
 from groundtone.sim.engines.metering import CHARGE, compile_metered
 from groundtone.sim.engines.threaded import ThreadedEngine
 from groundtone.sim.engines.ulab import Ulab
-from groundtone.sim.rig import Rig
+from groundtone.sim.rig import Hardware, Rig
 
 GUEST = Path(__file__).parent.parent / "guest"
 LIBRARIES = ("adafruit_ads1x15", "adafruit_bus_device")
@@ -62,8 +62,8 @@ def _compile_plain(path: Path) -> CodeType:
 class Interpreter:
     """One boot's modules. Nothing is shared with the host's, or with another instrument's."""
 
-    def __init__(self, chip: Chip, ulab_build: str) -> None:
-        self._chip, self._ulab = chip, Ulab(chip.cpu, ulab_build)
+    def __init__(self, chip: Chip, hardware: Hardware) -> None:
+        self._chip, self._ulab = chip, Ulab(chip.cpu, hardware.ulab, hardware.heap_pieces)
         self.modules: dict[str, Any] = {}
         self._plain = {**vars(builtins), "__import__": self._import}
         self._native: dict[str, Any] = {"chip": chip, "array": array, "struct": struct}
@@ -174,6 +174,4 @@ class Interpreter:
 
 
 def start(rig: Rig, time_us: float, after_watchdog: bool) -> ThreadedEngine:
-    return ThreadedEngine(
-        rig, time_us, after_watchdog, lambda chip: Interpreter(chip, rig.hardware.ulab).run()
-    )
+    return ThreadedEngine(rig, time_us, after_watchdog, lambda chip: Interpreter(chip, rig.hardware).run())

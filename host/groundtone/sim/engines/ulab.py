@@ -4,7 +4,8 @@ Anything else is an error here, even where numpy would oblige.
 """
 
 from collections.abc import Callable, Iterator
-from math import log2
+from itertools import cycle
+from math import inf, log2
 from types import SimpleNamespace
 from typing import Any
 
@@ -80,8 +81,8 @@ for _name, _operation in (
 class Ulab:
     """`numpy` is the module. `build` is "complex", or "tuple" for a build without complex numbers."""
 
-    def __init__(self, cpu: Processor, build: str) -> None:
-        self._cpu = cpu
+    def __init__(self, cpu: Processor, build: str, heap_pieces: tuple[int, ...] = ()) -> None:
+        self._cpu, self._pieces = cpu, cycle(heap_pieces)
         self.numpy = SimpleNamespace(
             ndarray=Array,
             float=_FLOAT,
@@ -148,6 +149,8 @@ class Ulab:
         size, cpu = len(values), self._cpu
         if size & (size - 1):
             raise ValueError("input array length must be power of 2")
+        if 8 * size > next(self._pieces, inf):
+            raise MemoryError
         cpu.allocate(8 * size + _HEADER_BYTES)
         cpu.block((cpu.costs.call_us + size * log2(size) * cpu.costs.fft_us) * cpu.slowness)
         return numpy.fft.fft(values).astype("c8")
