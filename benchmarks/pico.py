@@ -32,11 +32,9 @@ def against_host(port: Instrument, result: dict) -> Agreement:
 
 
 def soak(image: Path, points: int, minutes: float) -> dict[str, object]:
-    """A long recording with GPS, a host that polls, and MENU pressed in every window: all break up the heap."""
-    ground, hardware = (
-        modelled_ground(DEMO_SITE, 60 * minutes + 30),
-        Hardware(position=Position(40, -88, 220)),
-    )
+    """A long recording whose heap is broken up by GPS, a polling host, and MENU in every window."""
+    ground = modelled_ground(DEMO_SITE, 60 * minutes + 30)
+    hardware = Hardware(position=Position(40, -88, 220))
     with Bench(ground, "pico", "rp2040", hardware, image) as bench, bench.connect() as port:
         bench.power_on()
         port.greet()

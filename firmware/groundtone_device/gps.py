@@ -10,6 +10,7 @@ from groundtone_device.ticks import ticks_add, ticks_diff, ticks_ms, ticks_us
 
 _MONTH_STARTS = (0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334)
 _LONGEST = const(120)
+_PIECE = const(200)
 _FIX_LASTS_S = const(10)
 _SENTENCE_DELAY_US = const(200000)
 _AGREE_US = const(5000)
@@ -65,12 +66,17 @@ class Gps:
 
     def poll(self) -> None:
         last, self._polled = self._polled, ticks_ms()
-        if not self._uart.any():
-            return
-        self._sampler.pace(1500)
-        lines = (self._partial + (self._uart.read(1024) or b"")).split(b"\n")
-        if ticks_diff(self._polled, last) > _STALE_MS:  # they may name an earlier second
-            lines = [b""]
+        # Only what has come, so that no read waits, and in pieces that a crowded heap has room for.
+        for waiting in range(self._uart.any(), 0, -_PIECE):
+            self._sampler.pace(1500)
+            data = self._uart.read(min(waiting, _PIECE))
+            if ticks_diff(self._polled, last) > _STALE_MS:  # it may name an earlier second
+                self._partial = b""
+            elif data:
+                self._take(data)
+
+    def _take(self, data: bytes) -> None:
+        lines = (self._partial + data).split(b"\n")
         self._partial = lines.pop()[-_LONGEST:]
         for line in lines:
             if line[3:6] in (b"RMC", b"GGA"):

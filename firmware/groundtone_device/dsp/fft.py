@@ -58,7 +58,7 @@ class RealFft:
         self.fullest: Callable[[], None] | None = None  # called once, when the most memory is in use
         self._transform, self._pace = choose_fft(), pace
         # The longest window leaves room for only small leaves.
-        self._leaf = leaf_points if points < 8192 else 256
+        self.leaf = leaf_points if points < 8192 else 256
         self._points = points
         self._coarse = max(1, points // 4096)  # and for only every other sine
         quarter = points // 4 // self._coarse
@@ -83,7 +83,7 @@ class RealFft:
     def power(self, samples: np.ndarray, bins: int) -> "Iterator[None]":
         """Overwrite the samples. Their second half then holds 4 |X[k]|² for k < bins, with 0 for k = 0."""
         self._samples = samples
-        leaf, half = self._leaf, len(samples) // 2
+        leaf, half = self.leaf, len(samples) // 2
         places = [0]  # where each leaf's pairs begin, in the order of their first bin
         while half // len(places) > leaf:
             yield from self._split(places, half // len(places))
@@ -107,7 +107,7 @@ class RealFft:
     def _split(self, places: list[int], size: int) -> "Iterator[None]":
         """Halve each transform of `size` pairs. The halves that give the odd entries join `places`."""
         span = size // 2
-        count = min(self._leaf, span) // 2
+        count = min(self.leaf, span) // 2
         for place in places:
             for at in range(0, span, count):
                 self._butterflies(place + at, span, at, count)
@@ -131,7 +131,7 @@ class RealFft:
 
         ulab allocates each transform in one piece. Where a broken-up heap has none, the leaves are halved.
         """
-        size, stride = self._leaf, len(parts)
+        size, stride = self.leaf, len(parts)
         results: list[tuple] = []
         while len(results) < len(places):
             at = 2 * places[len(results)]

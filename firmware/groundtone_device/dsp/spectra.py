@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
 _BLOCK = round(BLOCK_S * RATE_HZ)
-_PIECE = const(256)
+_WIDENED = const(512)
+_COPIED = const(64)
 _HORIZONTAL_POWER = {"quadratic": 0.5, "geometric": 1.0, "vector": 1.0}
 
 
@@ -66,8 +67,8 @@ class Spectra:
             yield from self._load(channel, samples, instrument["clip_counts"])
             yield from self.fft.power(samples, bins)
         z, n, e = (self.spectrum(channel, bins) for channel in range(3))
-        for at in range(0, bins, _PIECE):
-            end = min(bins, at + _PIECE)
+        for at in range(0, bins, self.fft.leaf // 2):
+            end = min(bins, at + self.fft.leaf // 2)
             north, east = n[at:end], e[at:end]
             if instrument["calibrated"]:
                 self._match(at, north, east, instrument["geophones"])
@@ -88,15 +89,14 @@ class Spectra:
             rms[i] = np.dot(codes[i * _BLOCK : (i + 1) * _BLOCK], self._ones) / _BLOCK  # the means, for now
         mean = sum(rms) / len(rms)
         yield
-        for at in range(
-            points - 2 * _PIECE, -1, -2 * _PIECE
-        ):  # backwards, for the floats overwrite the codes
+        end = points
+        while end:  # backwards, for the floats overwrite the codes, and only the first few need a copy
+            at = max(end - _WIDENED, end // 2) if end > _COPIED else 0
             self._pace(1500)
-            piece, source = samples[at : at + 2 * _PIECE], codes[at : at + 2 * _PIECE]
-            if not at:
-                source = np.array(source)
+            piece, source = samples[at:end], codes[at:end] if at else np.array(codes[:end])
             piece[:] = -mean
             piece += source
+            end = at
         yield
         for i in range(len(rms)):
             block = samples[i * _BLOCK : (i + 1) * _BLOCK]
