@@ -1,6 +1,7 @@
 """The firmware on an emulated Pico: `python benchmarks/pico.py IMAGE.uf2 [POINTS...] [--soak MINUTES]`."""
 
 import argparse
+import json
 import random
 import tempfile
 from pathlib import Path
@@ -14,6 +15,10 @@ from groundtone.sim.ground import DEMO_SITE, modelled_ground
 from groundtone.sim.rig import Hardware
 
 WINDOWS = {2048: 2, 4096: 3, 8192: 1}
+CALIBRATION = {
+    "format": 1,
+    "calibration": [{"frequency_hz": 4.5, "damping": 0.6, "sensitivity_v_m_s": 28.8}] * 3,
+}
 
 
 def button_latency_s(bench: Bench) -> float:
@@ -32,10 +37,11 @@ def against_host(port: Instrument, result: dict) -> Agreement:
 
 
 def soak(image: Path, points: int, minutes: float) -> dict[str, object]:
-    """A long recording whose heap is broken up by GPS, a polling host, and MENU in every window."""
+    """A long, calibrated recording whose heap is broken up by GPS, a polling host, and MENU in each window."""
     ground = modelled_ground(DEMO_SITE, 60 * minutes + 30)
     hardware = Hardware(position=Position(40, -88, 220))
     with Bench(ground, "pico", "rp2040", hardware, image) as bench, bench.connect() as port:
+        bench.rig.flash["/calibration.json"] = json.dumps(CALIBRATION).encode()
         bench.power_on()
         port.greet()
         port.configure({"window": points, "minutes": minutes})
