@@ -37,7 +37,7 @@ def against_host(port: Instrument, result: dict) -> Agreement:
 
 
 def soak(image: Path, points: int, minutes: float) -> dict[str, object]:
-    """A long, calibrated recording whose heap is broken up by GPS, a polling host, and MENU in each window."""
+    """A long, calibrated recording whose heap is broken up by GPS, a polling host and presses of MENU."""
     ground = modelled_ground(DEMO_SITE, 60 * minutes + 30)
     hardware = Hardware(position=Position(40, -88, 220))
     with Bench(ground, "pico", "rp2040", hardware, image) as bench, bench.connect() as port:
