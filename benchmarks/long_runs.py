@@ -29,14 +29,28 @@ def begin(bench: Bench, minutes: float):
     return port
 
 
+def taken_us(bench: Bench, vertical: np.ndarray) -> np.ndarray:
+    """When the ADC began each of an unbroken run of vertical samples."""
+    first = bench.probe.codes[0].tobytes().index(vertical.astype(np.int16).tobytes()) // 2
+    return np.array(bench.probe.times_us[first : first + len(vertical)])
+
+
+def latest_kept_us(bench: Bench, name: str) -> float:
+    stream = obspy.read(io.BytesIO(bench.card_files()[name + ".mseed"])).select(component="Z")
+    times = np.concatenate([taken_us(bench, trace.data) for trace in stream])
+    period = 1e4 / (1 + bench.rig.hardware.crystal_ppm * 1e-6)
+    return float(np.ptp((times - times[0] + period / 2) % period))
+
+
 def esp32() -> None:
     for collect_ms in (3, 10):
         hardware = Hardware(position=PLACE, collect_ms=collect_ms)
-        with Bench(GROUND, "esp32", hardware=hardware) as bench, begin(bench, 20) as port:
+        with Bench(GROUND, "esp32", hardware=hardware, keep_codes=True) as bench, begin(bench, 20) as port:
             result = dict(port.follow())["result"]
             print(f"ESP32, simulated, 20 minutes with GPS, if a garbage collection takes {collect_ms} ms")
             print(f"  samples lost (0): {result['samples_lost']}; late: {result['samples_late']}")
-            print(f"  latest (250 µs): {bench.probe.max_late_us:.0f} µs")
+            print(f"  latest conversion (250 µs): {bench.probe.max_late_us:.0f} µs")
+            print(f"  latest vertical sample on the card: {latest_kept_us(bench, result['id']):.0f} µs")
             print(f"  {result['windows_used']} of {result['windows_total']} windows, {result['verdict']}")
 
 
@@ -76,9 +90,8 @@ def time_errors_us(ppm: float, seed: int) -> np.ndarray:
         with tempfile.TemporaryDirectory() as folder:
             download(port, Path(folder))
             recording = read([Path(folder, f"{name}.mseed")])
-        z = recording.segments[0].samples[0].astype(np.int16)
-        first = bench.probe.codes[0].tobytes().index(z.tobytes()) // 2
-        true_us = np.array(bench.probe.times_us[first : first + len(z)]) + 0.5e6 / (860 * hardware.adc_speed)
+        z = recording.segments[0].samples[0]
+        true_us = taken_us(bench, z) + 0.5e6 / (860 * hardware.adc_speed)
         return (
             (recording.start_ns // 1000 - hardware.utc_us)
             + np.arange(len(z)) / recording.rate_hz * 1e6
