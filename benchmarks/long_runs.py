@@ -29,6 +29,10 @@ def begin(bench: Bench, minutes: float):
     return port
 
 
+def on_card(bench: Bench, name: str) -> obspy.Stream:
+    return obspy.read(io.BytesIO(bench.card_files()[name + ".mseed"]))
+
+
 def taken_us(bench: Bench, vertical: np.ndarray) -> np.ndarray:
     """When the ADC began each of an unbroken run of vertical samples."""
     first = bench.probe.codes[0].tobytes().index(vertical.astype(np.int16).tobytes()) // 2
@@ -36,7 +40,7 @@ def taken_us(bench: Bench, vertical: np.ndarray) -> np.ndarray:
 
 
 def latest_kept_us(bench: Bench, name: str) -> float:
-    stream = obspy.read(io.BytesIO(bench.card_files()[name + ".mseed"])).select(component="Z")
+    stream = on_card(bench, name).select(component="Z")
     times = np.concatenate([taken_us(bench, trace.data) for trace in stream])
     period = 1e4 / (1 + bench.rig.hardware.crystal_ppm * 1e-6)
     return float(np.ptp((times - times[0] + period / 2) % period))
@@ -76,7 +80,7 @@ def day() -> None:
             if kind == "window" and body["windows_total"] % 88 == 0:
                 sizes.append(firmware_bytes())
                 print(f"{body['recorded_s'] / 3600:5.1f} h  {sizes[-1]} bytes", flush=True)
-        stream = obspy.read(io.BytesIO(bench.card_files()[body["id"] + ".mseed"]))
+        stream = on_card(bench, body["id"])
         print(f"{body['samples_lost']} samples lost; the latest by {bench.probe.max_late_us:.0f} µs")
         print(f"traces on the card: {[len(trace) for trace in stream]}")
         print(f"data held: {min(sizes)} to {max(sizes)} bytes")

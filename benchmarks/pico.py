@@ -4,10 +4,11 @@ import argparse
 import json
 import random
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
-from groundtone.device import Instrument, download
-from groundtone.device.agreement import Agreement, compare
+from groundtone.device import download
+from groundtone.device.agreement import compare
 from groundtone.hv import analyse
 from groundtone.records import Position, read
 from groundtone.sim.bench import Bench
@@ -30,76 +31,69 @@ def button_latency_s(bench: Bench) -> float:
     return bench.now_s - pressed_s
 
 
-def against_host(port: Instrument, result: dict) -> Agreement:
-    with tempfile.TemporaryDirectory() as folder:
+def record(
+    bench: Bench, points: int, minutes: float, after_window: Callable[[dict], None], untimed: int = 0
+) -> dict[str, object]:
+    """The figures of one recording. Window number `untimed` is left out of the times."""
+    with bench.connect() as port, tempfile.TemporaryDirectory() as folder:
+        bench.power_on()
+        port.greet()
+        port.configure({"window": points, "minutes": minutes})
+        bench.press("record")
+        windows, result = [], None
+        for kind, body in port.follow():
+            if kind in ("notice", "failed"):
+                print(f"after {len(windows)} windows: {body['message']}", flush=True)
+            elif kind == "result":
+                result = body
+            elif kind == "window":
+                windows.append(body)
+                after_window(body)
+        if result is None:
+            return {"result": "none"}
         download(port, Path(folder))
-        return compare(result, analyse(read([Path(folder, f"{result['id']}.mseed")])).to_json())
+        host = analyse(read([Path(folder, f"{result['id']}.mseed")])).to_json()
+    timed = [window for window in windows if window["windows_total"] != untimed]
+    cpu_s = [window["cpu_s"] for window in timed]
+    return {
+        "windows kept": f"{result['windows_used']} of {result['windows_total']}",
+        "processing of a window, s (1.5 at 4096; aim 0.9)": f"{min(cpu_s):.2f} to {max(cpu_s):.2f}",
+        "smoothing H and V, s (0.25 at 4096)": f"{max(window['smoothing_s'] for window in timed):.3f}",
+        "latest sample, µs (100)": round(bench.probe.max_late_us),
+        "samples lost (0)": result["samples_lost"],
+        "least free heap, KB (32 at 4096)": round(result["min_free_bytes"] / 1024, 1),
+        "instrument and host (1 %)": compare(result, host),
+    }
 
 
 def soak(image: Path, points: int, minutes: float) -> dict[str, object]:
     """A long, calibrated recording whose heap is broken up by GPS, a polling host and presses of MENU."""
     ground = modelled_ground(DEMO_SITE, 60 * minutes + 30)
-    hardware = Hardware(position=Position(40, -88, 220))
-    with Bench(ground, "pico", "rp2040", hardware, image) as bench, bench.connect() as port:
+    hardware, chance = Hardware(position=Position(40, -88, 220)), random.Random(0)
+
+    def press_in_the_next(window: dict) -> None:
+        bench.after(points / 100 - chance.uniform(0, window["cpu_s"]), lambda later: later.push("menu"))
+
+    with Bench(ground, "pico", "rp2040", hardware, image) as bench:
         bench.rig.flash["/calibration.json"] = json.dumps(CALIBRATION).encode()
-        bench.power_on()
-        port.greet()
-        port.configure({"window": points, "minutes": minutes})
-        bench.press("record")
-        cpu_s, result, chance = [], None, random.Random(0)
-        for kind, body in port.follow():
-            if kind in ("notice", "failed"):
-                print(f"after {len(cpu_s)} windows: {body['message']}", flush=True)
-            elif kind == "result":
-                result = body
-            elif kind == "window":
-                cpu_s.append(body["cpu_s"])
-                bench.after(points / 100 - chance.uniform(0, cpu_s[-1]), lambda later: later.push("menu"))
-        if result is None:
-            return {"result": "none"}
-        return {
-            "windows kept": f"{result['windows_used']} of {result['windows_total']}",
-            "processing of a window, s": f"{min(cpu_s):.2f} to {max(cpu_s):.2f}",
-            "latest sample, µs": round(bench.probe.max_late_us),
-            "samples lost": result["samples_lost"],
-            "least free heap, KB": round(result["min_free_bytes"] / 1024, 1),
-            "instrument and host": against_host(port, result),
-        }
+        return record(bench, points, minutes, press_in_the_next)
 
 
 def measure(image: Path, points: int) -> dict[str, object]:
-    windows, window_s = WINDOWS[points], points / 100
-    with Bench(modelled_ground(DEMO_SITE), "pico", "rp2040", image=image) as bench, bench.connect() as port:
-        bench.power_on()
-        port.greet()
-        port.configure({"window": points, "minutes": (windows * window_s + 5) / 60})
-        bench.press("record")
-        latencies, cpu_s, smoothing_s, result = [], [], [], None
-        for kind, body in port.follow():
-            if kind in ("notice", "failed"):
-                print(f"{points} points: {body['message']}")
-            elif kind == "result":
-                result = body
-            elif kind == "window" and not (latencies and body["windows_total"] == 2):
-                cpu_s.append(body["cpu_s"])
-                smoothing_s.append(body["smoothing_s"])
-            if kind == "window" and body["windows_total"] == 1 and windows > 1:
-                # Twice during the second window's processing, whose time then includes the redrawing.
-                bench.run(bench.first_sample_s + 2 * window_s + 0.15 - bench.now_s)
-                latencies = [button_latency_s(bench)]
-                bench.run(max(0.0, 0.25 - latencies[0]))
-                latencies.append(button_latency_s(bench))
-        if result is None:
-            return {"result": "none"}
-        return {
-            "processing of a window, s (1.5 at 4096; aim 0.9)": f"{min(cpu_s):.2f} to {max(cpu_s):.2f}",
-            "smoothing H and V, s (0.25 at 4096)": f"{max(smoothing_s):.3f}",
-            "latest sample, µs (100)": round(bench.probe.max_late_us),
-            "samples lost (0)": result["samples_lost"],
-            "least free heap, KB (32 at 4096)": round(result["min_free_bytes"] / 1024, 1),
-            "instrument and host (1 %)": against_host(port, result),
-            "button to display during the FFT, s (0.4)": f"{max(latencies):.2f}" if latencies else "-",
-        }
+    windows, window_s, latencies = WINDOWS[points], points / 100, []
+
+    def press_in_the_second(window: dict) -> None:
+        """Twice during its processing, whose time then includes the redrawing."""
+        if window["windows_total"] == 1 and windows > 1:
+            bench.run(bench.first_sample_s + 2 * window_s + 0.15 - bench.now_s)
+            latencies.append(button_latency_s(bench))
+            bench.run(max(0.0, 0.25 - latencies[0]))
+            latencies.append(button_latency_s(bench))
+
+    with Bench(modelled_ground(DEMO_SITE), "pico", "rp2040", image=image) as bench:
+        figures = record(bench, points, (windows * window_s + 5) / 60, press_in_the_second, untimed=2)
+    figures["button to display during the FFT, s (0.4)"] = f"{max(latencies):.2f}" if latencies else "-"
+    return figures
 
 
 if __name__ == "__main__":
